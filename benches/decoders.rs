@@ -14,7 +14,7 @@ fn traffic(code: &Code, count: usize) -> (Vec<u8>, Vec<u8>) {
     let symbol =
         |_| rng.random_range(0..1u32 << code.bits()).to_le_bytes().into_iter().take(code.symbol_bytes());
     let messages: Vec<u8> = (0..count * code.k()).flat_map(symbol).collect();
-    let mut words = vec![0; count * code.n() * code.symbol_bytes()];
+    let mut words = vec![0; count * code.word_bytes()];
     Encoder::new(code).encode(&messages, &mut words).unwrap();
     (messages, words)
 }

@@ -60,12 +60,12 @@ fn ingest(socket: &UdpSocket, mut deframer: Deframer, mut submitter: Submitter) 
     let mut words = Words::default();
     each_datagram(socket, |bytes| {
         deframer.push(bytes, None, &mut words)?;
-        submitter.submit(&words.symbols, words.erasures(), 0)?;
+        submitter.submit(&words.symbols, words.erasures.as_deref(), 0)?;
         words.clear();
         Ok(())
     })?;
     let sync = deframer.finish(&mut words)?;
-    submitter.submit(&words.symbols, words.erasures(), 0)?;
+    submitter.submit(&words.symbols, words.erasures.as_deref(), 0)?;
     Ok(sync)
 }
 

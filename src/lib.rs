@@ -22,6 +22,7 @@ mod ffi;
 mod field;
 pub mod framing;
 mod gfft;
+mod mask;
 mod outcome;
 pub mod pipeline;
 mod recovery;

@@ -103,7 +103,7 @@ fn nothing_fits_noise_constants_or_packets_with_filler() {
     }
     assert!(matches!(
         identify(&noise, Some(204), None).unwrap(),
-        Identity::Uncoded { framing: "ts", frame_bytes: 204 }
+        Identity::Uncoded { framing: "ts", frame_bytes: 204, .. }
     ));
 }
 

@@ -109,9 +109,14 @@ fn form_2_and_audio_are_left_alone_even_when_nearly_a_blank_form_1_sector() {
         ([0; 2352], false),
     ] {
         let (mut sector, mut flags) = (received, [0; 2352]);
-        assert_eq!(cd.repair(&mut sector, None), SectorOutcome::Unprotected { damaged });
+        assert!(
+            matches!(cd.repair(&mut sector, None), SectorOutcome::Unprotected { damaged: found, .. } if found == damaged)
+        );
         flags[900] = 1;
-        assert_eq!(cd.repair(&mut sector, Some(&flags)), SectorOutcome::Unprotected { damaged: true });
+        assert!(matches!(
+            cd.repair(&mut sector, Some(&flags)),
+            SectorOutcome::Unprotected { damaged: true, .. }
+        ));
         assert!(sector == received);
     }
     assert_eq!(status(cd.repair(&mut [0; 2352], Some(&[1; 2352]))), Some(Status::Failed));

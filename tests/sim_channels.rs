@@ -17,7 +17,7 @@ fn errors(code: &Code, depth: usize, damage: Damage, symbols: usize) -> Vec<u16>
     let channel = || SymbolChannel::new(code, depth, damage, 7).unwrap();
     let wrong = channel().transmit(&mut whole).unwrap();
     let mut second = channel();
-    for blocks in cut.chunks_mut(3 * depth * code.n() * code.symbol_bytes()) {
+    for blocks in cut.chunks_mut(3 * depth * code.word_bytes()) {
         second.transmit(blocks).unwrap();
     }
     assert_eq!(whole, cut);

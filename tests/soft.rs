@@ -195,7 +195,7 @@ fn a_lost_signal_is_not_the_zero_codeword() {
             (0..length).map(|at| -i8::from(at % code.bits() as usize == 0 && at % 5 != 0)).collect();
         assert!(fails(decode(&mut decoder, &mostly_blank, None)));
         for likelihood in [0.0, 1.0, f32::NAN, f32::INFINITY] {
-            let (mut word, mut outcomes) = (vec![0u8; code.n() * code.symbol_bytes()], Vec::new());
+            let (mut word, mut outcomes) = (vec![0u8; code.word_bytes()], Vec::new());
             decoder
                 .decode_likelihoods(&vec![likelihood; code.n() << code.bits()], &mut word, &mut outcomes)
                 .unwrap();

@@ -28,7 +28,7 @@ fn traffic(rng: &mut TestRng, code: &Code, count: usize, with_erasures: bool) ->
     let share = [0.02, 0.5, 0.95, 1.0][rng.random_range(0..4)];
     let most_errors = if rng.random() { code.t() + 2 } else { rng.random_range(1..=code.t() + 1) };
     let mut mask = Vec::new();
-    for word in words.chunks_mut(code.n() * code.symbol_bytes()) {
+    for word in words.chunks_mut(code.word_bytes()) {
         let erased = if with_erasures && rng.random() { rng.random_range(0..=code.parity() + 1) } else { 0 };
         let errors = if rng.random_bool(share) {
             rng.random_range(1..=most_errors.saturating_sub(erased / 2).max(1))

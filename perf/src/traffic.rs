@@ -43,6 +43,6 @@ impl Traffic {
 
     /// Bytes in a word.
     pub fn word_bytes(&self) -> usize {
-        self.code.n() * self.code.symbol_bytes()
+        self.code.word_bytes()
     }
 }

@@ -11,7 +11,7 @@ use crate::field::{Field, MAX_BITS};
 const MAX_PARITY: usize = 4096;
 
 /// The parameters of a [`Code`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct CodeBuilder {
     n: Option<usize>,

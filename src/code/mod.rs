@@ -141,6 +141,17 @@ impl Code {
         self.parity() / 2
     }
 
+    /// The most errors that Guruswami-Sudan and Wu can reach at any cost: the largest e with (n - e)^2 > n (k - 1).
+    ///
+    /// ```
+    /// let code = reedlist::Code::builder().n(255).k(127).build()?;
+    /// assert_eq!((code.t(), code.johnson_radius()), (64, 75));
+    /// # Ok::<(), reedlist::Error>(())
+    /// ```
+    pub fn johnson_radius(&self) -> usize {
+        self.n() - (self.n() * (self.k() - 1)).isqrt() - 1
+    }
+
     /// Bits in a symbol.
     #[inline]
     pub fn bits(&self) -> u32 {
@@ -151,6 +162,18 @@ impl Code {
     #[inline]
     pub fn symbol_bytes(&self) -> usize {
         self.layout().symbol_bytes()
+    }
+
+    /// Bytes that a word takes in a buffer.
+    #[inline]
+    pub fn word_bytes(&self) -> usize {
+        self.n() * self.symbol_bytes()
+    }
+
+    /// Bytes that a message takes in a buffer.
+    #[inline]
+    pub fn message_bytes(&self) -> usize {
+        self.k() * self.symbol_bytes()
     }
 
     /// The field polynomial; bit i stands for x^i.
@@ -221,16 +244,6 @@ impl Code {
     #[inline]
     pub(crate) fn layout(&self) -> Layout {
         Layout { bits: self.bits() }
-    }
-
-    #[inline]
-    pub(crate) fn word_bytes(&self) -> usize {
-        self.n() * self.symbol_bytes()
-    }
-
-    #[inline]
-    pub(crate) fn message_bytes(&self) -> usize {
-        self.k() * self.symbol_bytes()
     }
 
     /// Refuses a buffer that holds a value too large for a symbol. Encoders and decoders do this themselves.
@@ -314,6 +327,17 @@ impl Code {
         self.0.generator.as_ref()
     }
 }
+
+/// Codes are equal if their parameters are.
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        // A usual polynomial may have been given, or left to the default.
+        let spelled_out = |code: &Self| code.to_builder().polynomial(code.polynomial());
+        Arc::ptr_eq(&self.0, &other.0) || spelled_out(self) == spelled_out(other)
+    }
+}
+
+impl Eq for Code {}
 
 impl fmt::Debug for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

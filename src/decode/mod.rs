@@ -1,5 +1,6 @@
 //! Decoding: the plan, the first stage, and the searches for words that it cannot settle.
 
+mod any;
 mod builder;
 mod candidate;
 mod check;
@@ -12,6 +13,7 @@ pub mod soft;
 mod steps;
 pub(crate) mod unique;
 
+pub(crate) use any::AnyDecoder;
 pub use builder::DecoderBuilder;
 pub use candidate::Candidate;
 pub use check::Check;

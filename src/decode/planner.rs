@@ -38,19 +38,6 @@ pub(super) struct Planner {
     plans: Vec<OnceLock<Plan>>,
 }
 
-impl Code {
-    /// The most errors that Guruswami-Sudan and Wu can reach at any cost: the largest e with (n - e)^2 > n (k - 1).
-    ///
-    /// ```
-    /// let code = reedlist::Code::builder().n(255).k(127).build()?;
-    /// assert_eq!((code.t(), code.johnson_radius()), (64, 75));
-    /// # Ok::<(), reedlist::Error>(())
-    /// ```
-    pub fn johnson_radius(&self) -> usize {
-        self.n() - (self.n() * (self.k() - 1)).isqrt() - 1
-    }
-}
-
 impl Planner {
     pub fn new(request: Request) -> Result<Self> {
         let planner = Self { plans: vec![OnceLock::new(); request.code.parity() + 1], request };

@@ -2,6 +2,7 @@
 
 use super::list::{Found, ListStage};
 use super::{Decoder, Plan, Step};
+use crate::mask::{count_erased, mask_of};
 use crate::outcome::Outcome;
 
 /// The words that are saved at a time, in case the check rejects their correction.
@@ -174,12 +175,4 @@ impl Decoder {
         }
         stage.search(word, erasures, step, &mut self.scratch.found);
     }
-}
-
-fn mask_of(erasures: Option<&[u8]>, index: usize, n: usize) -> Option<&[u8]> {
-    erasures.map(|mask| &mask[index * n..][..n])
-}
-
-fn count_erased(erasures: Option<&[u8]>) -> usize {
-    erasures.map_or(0, |mask| mask.iter().filter(|&&mark| mark != 0).count())
 }

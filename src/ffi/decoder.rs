@@ -7,6 +7,7 @@ use super::code::CodeHandle;
 use crate::decode::soft::{Effort, SoftDecoder, SoftValue};
 use crate::decode::{Decoder, Radius};
 use crate::error::{Error, Result};
+use crate::mask::mask_in;
 use crate::outcome::{Outcome, Status};
 
 pub struct DecoderHandle {
@@ -166,7 +167,7 @@ impl Batch {
                     output("outcomes", self.outcomes, count_if(self.outcomes.is_null()), 1)?,
                 )
             };
-            decode(handle, words, (!erasures.is_empty()).then_some(erasures))?;
+            decode(handle, words, mask_in(erasures))?;
             if !messages.is_empty() {
                 handle.hard.recover_checked(words, &handle.outcomes, messages);
             }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use crate::code::{Code, Encoder};
 use crate::decode::unique::{UniquePlan, WordDecoder};
 use crate::field::{poly, read_symbol, write_symbol};
+use crate::mask::count_erased;
 use crate::outcome::Status;
 use crate::simd::{Arithmetic, Backend, Lanes, WithLanes};
 
@@ -157,7 +158,7 @@ impl<L: Lanes> Correct for (WordDecoder<L>, Arc<UniquePlan<L>>) {
             return outcome.changed() as c_int;
         }
         // Past capacity, the locator depends on the syndromes' scale, so solve again with libfec's.
-        let erased = erasures.map_or(0, |mask| mask.iter().filter(|&&mark| mark != 0).count());
+        let erased = count_erased(erasures);
         let first_point = field.inv(plan.checks().locators[code.n() - 1]);
         let scale = field.pow(first_point, code.first_root() + erased + field.order() - 1);
         plan.arithmetic().lanes.scale_symbols(&mut decoder.syndromes.values, plan.arithmetic().factor(scale));

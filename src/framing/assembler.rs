@@ -11,37 +11,12 @@ use super::kernels::Rows;
 use super::lock::Doubt;
 use super::plan::Plan;
 use super::writer::Writer;
-use super::{Framing, cadu, dabplus, dvb};
+use super::{Decoded, Framing, cadu, dabplus, dvb};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::field::read_symbol;
+use crate::mask::mask_of;
 use crate::outcome::Outcome;
-
-/// Plain consecutive words, before and after decoding.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Decoded<'a> {
-    /// The words as the deframer gave them; for soft values, their hard decisions.
-    pub received: &'a [u8],
-    /// Their erasure mask.
-    pub erasures: Option<&'a [u8]>,
-    /// The words after decoding.
-    pub words: &'a [u8],
-    /// One outcome for each word.
-    pub outcomes: &'a [Outcome],
-}
-
-impl<'a> Decoded<'a> {
-    /// Words as an [`Assembler`] takes them.
-    pub fn new(
-        received: &'a [u8],
-        erasures: Option<&'a [u8]>,
-        words: &'a [u8],
-        outcomes: &'a [Outcome],
-    ) -> Self {
-        Self { received, erasures, words, outcomes }
-    }
-}
 
 /// Turns decoded words into the stream's data. See [`Framing::halves`].
 ///
@@ -185,7 +160,7 @@ impl Assembler {
                 let revision = self.revision.edit(batch);
                 let mut frame = Frame {
                     received: &batch.received[index * bytes..][..bytes],
-                    erasures: batch.erasures.map(|mask| &mask[index * symbols..][..symbols]),
+                    erasures: mask_of(batch.erasures, index, symbols),
                     words: &mut revision.words[index * bytes..][..bytes],
                     outcomes: &mut revision.outcomes[index * depth..][..depth],
                 };

@@ -9,6 +9,7 @@ use std::ops::Range;
 use crate::code::{Code, DEFAULT_ODDS_LOG2, ParityChecks};
 use crate::decode::Decoder;
 use crate::field::{poly, read_symbol};
+use crate::mask::{count_erased, mask_of};
 use crate::outcome::{Outcome, Status};
 
 const NEIGHBOURS_ODDS_LOG2: f64 = DEFAULT_ODDS_LOG2 - 2.0;
@@ -151,7 +152,7 @@ impl Bursts {
             shared(at + 1) && shared(at + 2) || shared(at.wrapping_sub(1)) && shared(at.wrapping_sub(2))
         };
         self.mask.iter_mut().enumerate().for_each(|(at, erased)| *erased = shared(at).into());
-        let room = self.most_suggested.saturating_sub(count_erased(&self.mask));
+        let room = self.most_suggested.saturating_sub(count_erased(Some(&self.mask)));
         for at in (0..self.votes.len()).filter(|&at| !shared(at) && beside_burst(at)).take(room) {
             self.mask[at] = 1;
         }
@@ -175,14 +176,14 @@ impl Bursts {
     fn try_mask(&mut self, decoder: &mut Decoder, frame: &mut Frame<'_>, index: usize, odds: f64) {
         let code = decoder.code().clone();
         let (n, bytes) = (code.n(), index * code.word_bytes()..(index + 1) * code.word_bytes());
-        let (received, known) =
-            (&frame.received[bytes.clone()], frame.erasures.map(|mask| &mask[index * n..][..n]));
+        let (received, known) = (&frame.received[bytes.clone()], mask_of(frame.erasures, index, n));
         self.mask.iter_mut().zip(known.unwrap_or_default()).for_each(|(guess, known)| *guess |= known);
         received.clone_into(&mut self.trial);
         // No search past the first stage would be within the odds.
         let mut outcome = [Outcome::FAILED];
         decoder.screen(&mut self.trial, Some(&self.mask), &mut outcome, &mut self.unsearched);
-        if !outcome[0].is_recovered() || code.odds_log2(outcome[0].errors(), count_erased(&self.mask)) > odds
+        if !outcome[0].is_recovered()
+            || code.odds_log2(outcome[0].errors(), count_erased(Some(&self.mask))) > odds
         {
             return;
         }
@@ -195,10 +196,6 @@ impl Bursts {
         frame.words[bytes].copy_from_slice(&self.trial);
         self.hear(&code, frame, index);
     }
-}
-
-fn count_erased(mask: &[u8]) -> usize {
-    mask.iter().filter(|&&erased| erased != 0).count()
 }
 
 /// Whether a word is worth another try.

@@ -1,10 +1,11 @@
 //! Both halves of decoding a stream, and a decoder between them, in one object.
 
-use super::deframer::Found;
+use super::extract::Found;
 use super::kernels::aligned;
 use super::{Assembler, Decoded, Deframer, Framing, SyncCounters};
 use crate::decode::Decoder;
 use crate::error::Result;
+use crate::mask::mask_in;
 use crate::outcome::Outcome;
 
 /// Decodes a framed stream on the caller's thread.
@@ -94,7 +95,7 @@ impl Back {
         found.write_words(words);
         self.mask.clear();
         found.append_masks(&mut self.mask);
-        let erasures = Some(&self.mask[..]).filter(|mask| !mask.is_empty());
+        let erasures = mask_in(&self.mask);
         self.decoder.decode_batch(words, erasures, &mut self.outcomes)?;
 
         // The words as received are seldom needed, so they are taken from the input again, not kept in a copy.

@@ -1,20 +1,15 @@
 //! The first half of decoding a stream: from wire bytes to plain words.
 
 use std::fmt;
-use std::sync::Arc;
 
-use crossbeam_channel::Sender;
-
-use super::cadu::CaduBeacon;
-use super::dabplus::SuperframeBeacon;
-use super::dvb::PacketBeacon;
-use super::extract::{Extractor, Probe};
-use super::kernels::grow;
-use super::lock::{Beacon, Doubt, Run, SyncCounters, Tracker, View};
+use super::extract::{Extractor, Found};
+use super::locator::Locator;
+use super::lock::{Run, SyncCounters, View};
 use super::plan::Plan;
-use super::{Assembler, Framing};
+use super::{Assembler, Framing, Words};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
+use crate::mask::mask_in;
 
 /// The most bytes that are copied at a time to finish what the last input left open.
 const BRIDGE: usize = 4096;
@@ -22,68 +17,15 @@ const BRIDGE: usize = 4096;
 /// The most input whose frames are handed on at once: enough for full speed, and little enough to stay in cache.
 const PIECE: usize = 1 << 17;
 
-/// Plain consecutive words, whole frames of them, as a [`Deframer`] appends them.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Words {
-    /// The words: a byte a symbol, or two, low byte first, above 8 bits.
-    pub symbols: Vec<u8>,
-    /// Empty, or a byte for each symbol.
-    pub mask: Vec<u8>,
-}
+/// What is done with frames.
+type Sink<'a> = &'a mut dyn FnMut(Found<'_>) -> Result<()>;
 
-impl Words {
-    /// The erasure mask, as a decoder takes it.
-    pub fn erasures(&self) -> Option<&[u8]> {
-        Some(&self.mask[..]).filter(|mask| !mask.is_empty())
-    }
-
-    /// Empties the buffers, and keeps their memory.
-    pub fn clear(&mut self) {
-        self.symbols.clear();
-        self.mask.clear();
-    }
-
-    fn append(&mut self, mut found: Found<'_>) -> Result<()> {
-        let width = found.extractor.plan.code.symbol_bytes();
-        if found.mask.is_some() {
-            self.mask.resize(self.symbols.len() / width, 0);
-            found.append_masks(&mut self.mask);
-        }
-        found.write_words(grow(&mut self.symbols, found.bytes()));
-        if !self.mask.is_empty() {
-            self.mask.resize(self.symbols.len() / width, 0);
-        }
+fn appending(words: &mut Words) -> impl FnMut(Found<'_>) -> Result<()> {
+    |found| {
+        words.append(found);
         Ok(())
     }
 }
-
-/// Frames that were just found, and still lie in the input.
-pub(super) struct Found<'a> {
-    extractor: &'a mut Extractor,
-    view: View<'a>,
-    mask: Option<&'a [u8]>,
-    runs: &'a [Run],
-}
-
-impl Found<'_> {
-    /// Bytes in their words.
-    pub fn bytes(&self) -> usize {
-        self.extractor.bytes(self.runs)
-    }
-
-    pub fn write_words(&mut self, words: &mut [u8]) {
-        self.extractor.words(&self.view, self.runs, words);
-    }
-
-    /// Appends nothing if the input has no mask.
-    pub fn append_masks(&mut self, masks: &mut Vec<u8>) {
-        self.mask.inspect(|mask| self.extractor.masks(&self.view, mask, self.runs, masks));
-    }
-}
-
-/// What is done with frames.
-type Sink<'a> = &'a mut dyn FnMut(Found<'_>) -> Result<()>;
 
 impl Framing {
     /// The two halves of decoding a stream, which may run on different threads. Every word that the first gives
@@ -126,63 +68,6 @@ impl Framing {
     }
 }
 
-/// Finds a stream's frames, and tells the assembler which of them to doubt.
-pub(super) struct Locator {
-    pub plan: Arc<Plan>,
-    pub tracker: Tracker,
-    doubts: Sender<(u64, Doubt)>,
-}
-
-impl Locator {
-    /// A symbol takes `symbol_bits` positions of the input.
-    pub fn with_assembler(
-        plan: &Arc<Plan>,
-        decoder: &Decoder,
-        symbol_bits: usize,
-    ) -> Result<(Self, Assembler)> {
-        let beacon: Option<Box<dyn Beacon>> = match plan.framing {
-            Framing::Interleaved { .. } => None,
-            Framing::Cadu { .. } => Some(Box::new(CaduBeacon::new(Probe::new(plan)?))),
-            Framing::Ts | Framing::Dvb => Some(Box::new(PacketBeacon::new(Probe::new(plan)?))),
-            Framing::DabPlus { .. } => Some(Box::new(SuperframeBeacon::new(Probe::new(plan)?))),
-        };
-        // Only the frames between the halves can have an entry.
-        let (doubts, to_assembler) = crossbeam_channel::unbounded();
-        let locator = Self { plan: plan.clone(), tracker: Tracker::new(plan, beacon, symbol_bits), doubts };
-        Ok((locator, Assembler::new(plan, decoder, to_assembler)))
-    }
-
-    pub fn next_run(&mut self, view: &View<'_>) -> Option<Run> {
-        self.tracker.next_run(view).inspect(|&run| self.pass_on(run))
-    }
-
-    /// Takes the `symbols` that are left of an interleaved stream as a shortened frame. Returns the symbols it lacks.
-    pub fn short_frame(&mut self, symbols: usize) -> Result<usize> {
-        let (code, depth) = (&self.plan.code, self.plan.depth());
-        if symbols <= code.parity() * depth {
-            let expected = format!("more than its {} symbols of parity", code.parity() * depth);
-            return Err(Error::length("the last frame", symbols, expected));
-        }
-        let padding = code.n() * depth - symbols;
-        let run = Run {
-            at: self.tracker.needed_from(),
-            frames: 1,
-            doubt: Some(Doubt::Short(padding)),
-            ..Run::default()
-        };
-        self.tracker.count(run);
-        self.pass_on(run);
-        Ok(padding)
-    }
-
-    fn pass_on(&self, run: Run) {
-        if let Some(doubt) = run.doubt {
-            // The assembler may have been dropped by a caller who wants only words.
-            _ = self.doubts.send((self.tracker.counters().frames - 1, doubt));
-        }
-    }
-}
-
 /// Finds the frames of a stream, and gives their words deinterleaved and descrambled. See [`Framing::halves`].
 ///
 /// A frame is held back until what follows it has confirmed the lock: the next marker, or 19 packets of DVB.
@@ -203,7 +88,7 @@ impl Deframer {
     ///
     /// `erasures` has a byte for each symbol that starts in `wire`, non-zero if it is unreliable.
     pub fn push(&mut self, wire: &[u8], erasures: Option<&[u8]>, words: &mut Words) -> Result<()> {
-        self.push_to(wire, erasures, &mut |found| words.append(found))
+        self.push_to(wire, erasures, &mut appending(words))
     }
 
     pub(super) fn push_to(&mut self, wire: &[u8], erasures: Option<&[u8]>, sink: Sink<'_>) -> Result<()> {
@@ -241,7 +126,7 @@ impl Deframer {
     ///
     /// The end of an [`Interleaved`](Framing::Interleaved) stream that cannot be a shortened frame is an error.
     pub fn finish(self, words: &mut Words) -> Result<SyncCounters> {
-        self.finish_to(&mut |found| words.append(found))
+        self.finish_to(&mut appending(words))
     }
 
     pub(super) fn finish_to(mut self, sink: Sink<'_>) -> Result<SyncCounters> {
@@ -273,7 +158,7 @@ impl Deframer {
 
     fn scan_held(&mut self, last: bool, sink: Sink<'_>) -> Result<()> {
         let (held, mask) = (std::mem::take(&mut self.held), std::mem::take(&mut self.held_mask));
-        let scanned = self.scan(&held, Some(&mask[..]).filter(|mask| !mask.is_empty()), last, sink);
+        let scanned = self.scan(&held, mask_in(&mask), last, sink);
         let done = self.release(held.len());
         (self.held, self.held_mask) = (held, mask);
         self.held.drain(..done);

@@ -87,6 +87,30 @@ fn reorder(plan: &Plan, shape: Rows, wire: &[u8], pattern: &[u8], stage: &mut Ve
     }
 }
 
+/// Frames that were just found, and still lie in the input.
+pub(super) struct Found<'a> {
+    pub extractor: &'a mut Extractor,
+    pub view: View<'a>,
+    pub mask: Option<&'a [u8]>,
+    pub runs: &'a [Run],
+}
+
+impl Found<'_> {
+    /// Bytes in their words.
+    pub fn bytes(&self) -> usize {
+        self.extractor.bytes(self.runs)
+    }
+
+    pub fn write_words(&mut self, words: &mut [u8]) {
+        self.extractor.words(&self.view, self.runs, words);
+    }
+
+    /// Appends nothing if the input has no mask.
+    pub fn append_masks(&mut self, masks: &mut Vec<u8>) {
+        self.mask.inspect(|mask| self.extractor.masks(&self.view, mask, self.runs, masks));
+    }
+}
+
 /// Decodes a frame on trial, where markers alone cannot tell whether it is one.
 pub(super) struct Probe {
     extractor: Extractor,

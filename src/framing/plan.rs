@@ -73,8 +73,7 @@ impl Framing {
             return Err(Error::parameter("depth", self.depth(), format!("use 1 to {deepest} here")));
         }
         let size = (code.n(), code.k());
-        let leads =
-            code.bits() == 8 && code.order() == Order::HighFirst && *code.encoding() == Encoding::Systematic;
+        let leads = starts_with_message_bytes(code);
         let (fits, needed) = match self {
             Self::Interleaved { .. } => (true, ""),
             Self::Cadu { .. } => (code.bits() == 8, "8-bit symbols"),
@@ -88,6 +87,11 @@ impl Framing {
         let code = format!("({},{}) with {}-bit symbols", code.n(), code.k(), code.bits());
         Err(Error::parameter("code", code, format!("the framing {} needs {needed}", self.name())))
     }
+}
+
+/// Whether a word is bytes, and starts with its message, as every standard but CCSDS takes for granted.
+pub(super) fn starts_with_message_bytes(code: &Code) -> bool {
+    code.bits() == 8 && code.order() == Order::HighFirst && *code.encoding() == Encoding::Systematic
 }
 
 /// A framing with its code. Sizes are in bytes on the wire.

@@ -4,8 +4,8 @@ use std::fmt;
 
 use bytemuck::{cast_slice, pod_read_unaligned};
 
-use super::deframer::Locator;
 use super::kernels::grow;
+use super::locator::Locator;
 use super::lock::{Run, SyncCounters, View};
 use super::plan::{MAX_FRAME_BYTES, Plan};
 use super::{Assembler, Framing, dvb};

@@ -9,10 +9,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::kernels::{Kernels, Rows, kernels};
+use super::plan::starts_with_message_bytes;
 use super::{Decoded, RescueMap};
-use crate::code::{Code, Encoder, Encoding, Order};
+use crate::code::{Code, Encoder};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
+use crate::mask::mask_in;
 use crate::outcome::{Outcome, Status};
 
 const BLOCK_SIZES: Range<usize> = 512..(1 << 16) + 1;
@@ -97,9 +99,7 @@ impl Verity {
         if !block_size.is_power_of_two() || !BLOCK_SIZES.contains(&block_size) {
             return Err(Error::parameter("block size", block_size, "use a power of two from 512 to 65536"));
         }
-        let leads =
-            code.bits() == 8 && code.order() == Order::HighFirst && *code.encoding() == Encoding::Systematic;
-        if !leads || code.n() != 255 || !(2..=24).contains(&code.parity()) {
+        if !starts_with_message_bytes(code) || code.n() != 255 || !(2..=24).contains(&code.parity()) {
             let reason = "dm-verity has words of 255 bytes, of which the last 2 to 24 are parity";
             return Err(Error::parameter("code", format!("({},{})", code.n(), code.k()), reason));
         }
@@ -164,7 +164,7 @@ impl Verity {
                 if round.outcomes.iter().any(|outcome| outcome.status() == Status::Corrected) {
                     self.kernels.split(self.rows(code.n()), &round.words, 0, &[], &mut self.strip[first..]);
                 }
-                let erasures = Some(&round.erasures[..]).filter(|mask| !mask.is_empty());
+                let erasures = mask_in(&round.erasures);
                 observe(Decoded::new(&round.received, erasures, &round.words, &round.outcomes))?;
             }
             for (bytes, row) in
@@ -242,7 +242,7 @@ impl Verity {
             }
         }
         round.words.clone_from(&round.received);
-        let erasures = Some(&round.erasures[..]).filter(|mask| !mask.is_empty());
+        let erasures = mask_in(&round.erasures);
         self.decoder.decode_batch(&mut round.words, erasures, &mut round.outcomes)?;
 
         for (index, column) in columns.enumerate() {

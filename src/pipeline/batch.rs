@@ -7,6 +7,7 @@ use crossbeam_channel::Sender;
 
 use crate::decode::soft::Values;
 use crate::error::Error;
+use crate::mask::mask_in;
 use crate::outcome::Outcome;
 
 /// A batch's buffers. They are reused, and keep their lengths so that refilling them clears nothing.
@@ -116,7 +117,7 @@ impl Batch {
 
     /// The erasure mask, if any of the words came with one.
     pub fn erasures(&self) -> Option<&[u8]> {
-        Some(&self.buffers.erasures[..]).filter(|mask| !mask.is_empty())
+        mask_in(&self.buffers.erasures)
     }
 
     /// Each submission's tag, with the indices of its words in this batch. A submission may span batches.

@@ -9,11 +9,11 @@ use crossbeam_channel::bounded;
 
 use super::budget::Budget;
 use super::engine::Engine;
-use super::submitter::{Intake, flush_when_due};
+use super::intake::{Intake, flush_when_due};
 use super::worker::{Shared, Worker};
 use super::{Monitor, Receiver, Submitter};
-use crate::decode::Decoder;
 use crate::decode::soft::SoftDecoder;
+use crate::decode::{AnyDecoder, Decoder};
 use crate::error::{Error, Result};
 
 const MAX_THREADS: usize = 1024;
@@ -37,17 +37,17 @@ pub struct PipelineBuilder {
 impl PipelineBuilder {
     /// A pipeline whose workers are clones of `decoder`.
     pub fn new(decoder: Decoder) -> Self {
-        Self::of(Engine::Hard(Box::new(decoder)))
+        Self::of(AnyDecoder::Hard(Box::new(decoder)))
     }
 
     /// A pipeline that takes [soft values](Submitter::submit_soft) in place of words.
     pub fn soft(decoder: SoftDecoder) -> Self {
-        Self::of(Engine::Soft(Box::new(decoder)))
+        Self::of(AnyDecoder::Soft(Box::new(decoder)))
     }
 
-    fn of(engine: Engine) -> Self {
+    fn of(decoder: AnyDecoder) -> Self {
         Self {
-            engine,
+            engine: Engine(decoder),
             threads: None,
             batch_words: None,
             queue: None,
@@ -101,7 +101,7 @@ impl PipelineBuilder {
         let code = self.engine.code().clone();
         let cores = || thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         let threads = within("thread count", self.threads.unwrap_or_else(cores), MAX_THREADS)?;
-        let is_soft = matches!(self.engine, Engine::Soft(_));
+        let is_soft = self.engine.0.is_soft();
         let word_bytes = if is_soft { code.n() * code.bits() as usize } else { code.word_bytes() };
         let batch_words = self.batch_words.unwrap_or_else(|| usual_batch(word_bytes));
         let batch_words = within("batch size", batch_words, MAX_BATCH_BYTES / word_bytes)?;

@@ -4,16 +4,13 @@ use std::ops::Range;
 
 use super::batch::{Buffers, SoftBuffer};
 use crate::code::Code;
-use crate::decode::Decoder;
-use crate::decode::soft::SoftDecoder;
+use crate::decode::AnyDecoder;
+use crate::mask::mask_in;
 use crate::outcome::Outcome;
 
 /// One worker's decoder.
 #[derive(Clone, Debug)]
-pub(super) enum Engine {
-    Hard(Box<Decoder>),
-    Soft(Box<SoftDecoder>),
-}
+pub(super) struct Engine(pub AnyDecoder);
 
 /// A copy of one word that needs a search, so that the search holds no lock.
 #[derive(Default)]
@@ -35,25 +32,18 @@ impl OpenWord {
 }
 
 impl Engine {
-    fn hard(&self) -> &Decoder {
-        match self {
-            Self::Hard(decoder) => decoder,
-            Self::Soft(decoder) => decoder.hard(),
-        }
-    }
-
     pub fn code(&self) -> &Code {
-        self.hard().code()
+        self.0.code()
     }
 
     /// Whether decoding calls the caller's code, which may panic.
     pub fn has_check(&self) -> bool {
-        self.hard().has_check()
+        self.0.hard().has_check()
     }
 
     /// Copies the batch's words as they are before any correction.
     pub fn keep_received(&mut self, buffers: &mut Buffers) {
-        if let Self::Soft(decoder) = self {
+        if let AnyDecoder::Soft(decoder) = &mut self.0 {
             decoder.decide(buffers.soft.values(), &mut buffers.words);
         }
         buffers.received.clone_from(&buffers.words);
@@ -62,12 +52,12 @@ impl Engine {
     /// Runs the first stage on some of a batch's words, and appends those that need a search to `pending`.
     pub fn screen(&mut self, buffers: &mut Buffers, words: Range<usize>, pending: &mut Vec<usize>) {
         let bytes = buffers.span(&buffers.words, words.clone());
-        let erasures = mask(&buffers.erasures[buffers.span(&buffers.erasures, words.clone())]);
+        let erasures = mask_in(&buffers.erasures[buffers.span(&buffers.erasures, words.clone())]);
         let (symbols, outcomes) = (&mut buffers.words[bytes], &mut buffers.outcomes[words.clone()]);
         let mut open = Vec::new();
-        match self {
-            Self::Hard(decoder) => decoder.screen(symbols, erasures, outcomes, &mut open),
-            Self::Soft(decoder) => {
+        match &mut self.0 {
+            AnyDecoder::Hard(decoder) => decoder.screen(symbols, erasures, outcomes, &mut open),
+            AnyDecoder::Soft(decoder) => {
                 decoder.screen(
                     buffers.soft.values_of(&words, buffers.count),
                     erasures,
@@ -82,20 +72,16 @@ impl Engine {
 
     /// Settles a word that screening left with the outcome `screened`.
     pub fn search(&mut self, open: &mut OpenWord, screened: Outcome) -> Outcome {
-        match self {
-            Self::Hard(decoder) => decoder.search(&mut open.word, mask(&open.erasures)),
-            Self::Soft(decoder) => {
-                decoder.search(open.soft.values(), mask(&open.erasures), &mut open.word, screened)
+        match &mut self.0 {
+            AnyDecoder::Hard(decoder) => decoder.search(&mut open.word, mask_in(&open.erasures)),
+            AnyDecoder::Soft(decoder) => {
+                decoder.search(open.soft.values(), mask_in(&open.erasures), &mut open.word, screened)
             }
         }
     }
 
     pub fn recover(&self, buffers: &mut Buffers) {
         buffers.messages.resize(buffers.count * self.code().message_bytes(), 0);
-        self.hard().recover_checked(&buffers.words, &buffers.outcomes, &mut buffers.messages);
+        self.0.hard().recover_checked(&buffers.words, &buffers.outcomes, &mut buffers.messages);
     }
-}
-
-fn mask(erasures: &[u8]) -> Option<&[u8]> {
-    (!erasures.is_empty()).then_some(erasures)
 }

@@ -36,6 +36,7 @@ mod budget;
 mod builder;
 mod counters;
 mod engine;
+mod intake;
 mod receiver;
 mod submitter;
 mod worker;

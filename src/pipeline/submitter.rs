@@ -1,16 +1,16 @@
-//! The pipeline's input: filling batches, back-pressure, and flushing.
+//! The pipeline's input: filling batches, with back-pressure.
 
 use std::fmt;
 use std::mem::discriminant;
-use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Instant;
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, TrySendError};
+use crossbeam_channel::{Receiver, Sender, TrySendError};
 
+use super::Monitor;
 use super::batch::Buffers;
 use super::builder::Threads;
-use super::worker::{Job, Search};
-use super::{Monitor, lock};
+use super::intake::Intake;
 use crate::code::Code;
 use crate::decode::soft::{SoftValue, Values};
 use crate::error::{Error, Result};
@@ -240,60 +240,5 @@ impl fmt::Debug for Submitter {
             .field("code", &self.code)
             .field("batch_words", &self.batch_words)
             .finish_non_exhaustive()
-    }
-}
-
-/// What the submitter shares with the timer.
-pub(super) struct Intake(Mutex<IntakeState>);
-
-struct IntakeState {
-    /// The batch that is being filled, and since when.
-    open: Option<(Buffers, Instant)>,
-    batches: u64,
-    words: u64,
-    to_screening: Sender<Job>,
-    to_search: Sender<Arc<Search>>,
-}
-
-impl Intake {
-    pub fn new(to_screening: Sender<Job>, to_search: Sender<Arc<Search>>) -> Self {
-        Self(Mutex::new(IntakeState { open: None, batches: 0, words: 0, to_screening, to_search }))
-    }
-
-    fn lock(&self) -> MutexGuard<'_, IntakeState> {
-        lock(&self.0)
-    }
-}
-
-impl IntakeState {
-    fn send_open(&mut self) {
-        if let Some((buffers, _)) = self.open.take_if(|(buffers, _)| buffers.count > 0) {
-            self.send(buffers);
-        }
-    }
-
-    fn send(&mut self, mut buffers: Buffers) {
-        (buffers.sequence, buffers.first_word) = (self.batches, self.words);
-        self.batches += 1;
-        self.words += buffers.count as u64;
-        // The workers outlive this sender, and the batch's permit is its place in the channel.
-        _ = self.to_screening.send(Job { buffers, to_search: self.to_search.clone() });
-    }
-}
-
-/// The timer's thread: sends on each batch that has been open for `delay`. `opened` wakes it, and its closing ends it.
-pub(super) fn flush_when_due(intake: &Intake, opened: &Receiver<()>, delay: Duration) {
-    loop {
-        let mut state = intake.lock();
-        let waiting = state.open.as_ref().filter(|(buffers, _)| buffers.count > 0);
-        let left = waiting.map_or(Duration::MAX, |(_, since)| delay.saturating_sub(since.elapsed()));
-        if left.is_zero() {
-            state.send_open();
-            continue;
-        }
-        drop(state);
-        if opened.recv_timeout(left) == Err(RecvTimeoutError::Disconnected) {
-            return;
-        }
     }
 }

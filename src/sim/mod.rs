@@ -4,7 +4,9 @@
 
 mod awgn;
 mod channel;
+mod contender;
 mod fsk;
+mod ledger;
 mod simulation;
 mod symbol_channel;
 mod tally;
@@ -12,7 +14,8 @@ mod worker;
 
 pub use awgn::AwgnChannel;
 pub use channel::Channel;
-pub use simulation::{Contender, Simulation};
+pub use contender::Contender;
+pub use simulation::Simulation;
 pub use symbol_channel::{Damage, SymbolChannel};
 pub use tally::{Rate, Tally};
 

@@ -7,6 +7,7 @@ use rand::{RngCore, SeedableRng};
 use super::fsk::Fsk;
 use super::{AwgnChannel, Channel, Contender, Damage, Random, SymbolChannel, Tally};
 use crate::code::{Code, Encoder};
+use crate::decode::AnyDecoder;
 use crate::error::Result;
 use crate::field::{write_symbol, xor_symbol};
 use crate::outcome::Outcome;
@@ -16,7 +17,7 @@ pub struct Worker {
     encoder: Encoder,
     channel: Channel,
     depth: usize,
-    contenders: Vec<Contender>,
+    decoders: Vec<AnyDecoder>,
     messages: Vec<u8>,
     sent: Vec<u8>,
     /// The hard decisions.
@@ -34,7 +35,7 @@ impl Worker {
             encoder: encoder.clone(),
             channel,
             depth,
-            contenders: contenders.to_vec(),
+            decoders: contenders.iter().map(|contender| contender.0.clone()).collect(),
             messages: Vec::new(),
             sent: Vec::new(),
             received: Vec::new(),
@@ -49,8 +50,7 @@ impl Worker {
     pub fn run_batch(&mut self, seed: u64, words: usize, active: &[bool]) -> Result<Vec<Tally>> {
         let mut random = Random::seed_from_u64(seed);
         self.encode(&mut random, words)?;
-        let is_soft = |index: usize| matches!(self.contenders[index], Contender::Soft(_));
-        let any_soft = (0..active.len()).any(|index| active[index] && is_soft(index));
+        let any_soft = self.decoders.iter().zip(active).any(|(decoder, &active)| active && decoder.is_soft());
         self.transmit(&mut random, words, any_soft)?;
         (0..active.len())
             .map(|index| if active[index] { self.decode(index, words) } else { Ok(Tally::default()) })
@@ -116,14 +116,14 @@ impl Worker {
         self.recovered.resize(words * code.message_bytes(), 0);
         let (decoded, outcomes) = (&mut self.decoded[..], &mut self.outcomes);
         let start = Instant::now();
-        match (&mut self.contenders[contender], self.channel) {
-            (Contender::Hard(decoder), _) => decoder.decode_batch(decoded, None, outcomes)?,
-            (Contender::Soft(decoder), Channel::Fsk(_)) => {
+        match (&mut self.decoders[contender], self.channel) {
+            (AnyDecoder::Hard(decoder), _) => decoder.decode_batch(decoded, None, outcomes)?,
+            (AnyDecoder::Soft(decoder), Channel::Fsk(_)) => {
                 decoder.decode_likelihoods(&self.soft, decoded, outcomes)?
             }
-            (Contender::Soft(decoder), _) => decoder.decode_batch(&self.soft, None, decoded, outcomes)?,
+            (AnyDecoder::Soft(decoder), _) => decoder.decode_batch(&self.soft, None, decoded, outcomes)?,
         }
-        self.contenders[contender].hard().recover(decoded, outcomes, &mut self.recovered)?;
+        self.decoders[contender].hard().recover(decoded, outcomes, &mut self.recovered)?;
         let bits = words as u64 * code.k() as u64 * u64::from(code.bits());
         let mut tally = Tally { time: start.elapsed(), words: words as u64, bits, ..Tally::default() };
 

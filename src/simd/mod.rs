@@ -32,6 +32,7 @@ mod neon;
 mod planes;
 mod products;
 mod scalar;
+mod scan;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -46,4 +47,5 @@ pub use lanes::{Lanes, Register};
 pub use linear::LinearMap;
 pub use planes::Planes;
 pub use products::Products;
+pub use scan::{for_each_marked, set_bits};
 pub use tile::{Records, load_scaled_tile, load_tile, store_first, store_tile};

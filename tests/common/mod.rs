@@ -58,7 +58,7 @@ pub fn to_symbols(code: &Code, bytes: &[u8]) -> Vec<u16> {
 /// Random messages and their codewords, as wire bytes.
 pub fn random_words(rng: &mut TestRng, code: &Code, count: usize) -> (Vec<u8>, Vec<u8>) {
     let messages = to_bytes(code, &symbols(rng, code, count * code.k()));
-    let mut words = vec![0; count * code.n() * code.symbol_bytes()];
+    let mut words = vec![0; count * code.word_bytes()];
     Encoder::new(code).encode(&messages, &mut words).unwrap();
     (messages, words)
 }

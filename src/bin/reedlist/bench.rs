@@ -65,7 +65,7 @@ struct Row {
 
 pub fn run(args: &Args) -> Result<()> {
     let code = args.code.build_or((!args.code.is_given()).then_some("ccsds"))?;
-    let word_bytes = code.n() * code.symbol_bytes();
+    let word_bytes = code.word_bytes();
     let words = args.words.unwrap_or(WORKLOAD_BYTES.div_ceil(word_bytes).next_multiple_of(64));
     let most = MAX_WORKLOAD_BYTES / word_bytes;
     ensure!((1..=most).contains(&words), "invalid --words {words}: use 1 to {most}");
@@ -146,7 +146,7 @@ impl Workload {
         let symbol =
             |_| rng.random_range(0..1u32 << code.bits()).to_le_bytes().into_iter().take(code.symbol_bytes());
         let messages: Vec<u8> = (0..words * code.k()).flat_map(symbol).collect();
-        let mut sent = vec![0; words * code.n() * code.symbol_bytes()];
+        let mut sent = vec![0; words * code.word_bytes()];
         Encoder::new(code).encode(&messages, &mut sent)?;
         let mut received = sent.clone();
         SymbolChannel::new(code, 1, Damage::Errors(errors), 0)?.transmit(&mut received)?;
@@ -156,7 +156,7 @@ impl Workload {
     /// The median over passes, each checked. The first passes are short, so that a slow decoder ends in time.
     fn seconds_a_word(&self, mut decoder: Decoder, threads: u16, time: Duration) -> Result<f64> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build()?;
-        let word_bytes = self.code.n() * self.code.symbol_bytes();
+        let word_bytes = self.code.word_bytes();
         let all = self.sent.len() / word_bytes;
         let (mut words, mut outcomes, mut times) = (Vec::new(), Vec::new(), Vec::new());
         let (mut count, mut spent) = (usize::from(threads).min(all), Duration::ZERO);

@@ -40,7 +40,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             writeln!(text, "\nreedlist decode {}{} {input}", code_flags(fit)?, frame_flags(*framing))?;
         }
         Identity::CdRom => writeln!(text, "framing      cdrom\n\nreedlist decode --frame cdrom {input}")?,
-        Identity::Uncoded { framing, frame_bytes } => writeln!(
+        Identity::Uncoded { framing, frame_bytes, .. } => writeln!(
             text,
             "not coded: it has {framing} markers every {frame_bytes} bytes, but nothing fits what they frame"
         )?,

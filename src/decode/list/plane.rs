@@ -5,9 +5,8 @@
 
 use super::buffer::Buffer;
 use super::window::Window;
-use crate::decode::unique::set_bits;
 use crate::field::Symbol;
-use crate::simd::{Arithmetic, Isa, Lanes, Products, Register};
+use crate::simd::{Arithmetic, Isa, Lanes, Products, Register, set_bits};
 
 /// y = slope x + intercept.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,10 +6,10 @@ use super::mender::Mender;
 use super::wu::Wu;
 use super::{CurveFit, Found, LineSearch, Tables, Vote};
 use crate::code::WordSyndromes;
-use crate::decode::unique::{KeyEquation, for_each_marked};
+use crate::decode::unique::KeyEquation;
 use crate::decode::{Algorithm, Step};
 use crate::field::read_symbol;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, for_each_marked};
 
 /// The list decoders with their scratch.
 pub(crate) trait ListStage: Send + Sync {

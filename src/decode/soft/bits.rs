@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::kernels::Kernels;
 use super::reliability::{Flip, Reliability, Scale};
 use super::value::Values;
-use crate::decode::unique::set_bits;
+use crate::simd::set_bits;
 
 /// An error costs the magnitudes of the bits that it changes.
 #[derive(Clone)]

@@ -9,10 +9,10 @@ use super::choice::Candidates;
 use super::patterns::{MAX_RANKS, Patterns};
 use super::reliability::Flip;
 use crate::code::WordSyndromes;
-use crate::decode::unique::{FastStage, UniquePlan, fast_stage, set_bits};
+use crate::decode::unique::{FastStage, UniquePlan, fast_stage};
 use crate::field::xor_symbol;
 use crate::outcome::Outcome;
-use crate::simd::{Isa, Lanes, Register};
+use crate::simd::{Isa, Lanes, Register, set_bits};
 
 /// The classical decoder, as the searches use it on variants of one word.
 pub trait Trials: Send + Sync {

@@ -12,6 +12,7 @@ use super::reliability::{Flip, Reliability, Scale};
 use crate::code::Code;
 use crate::decode::Decoder;
 use crate::field::read_symbol;
+use crate::mask::count_erased;
 use crate::outcome::Outcome;
 
 /// Odds at which a candidate is always plausible, and a likelier one is not worth looking for.
@@ -111,7 +112,7 @@ impl<'a> Candidates<'a> {
     /// Breaks if no codeword can be likelier than the best so far, given the word's `weakest` flips.
     pub fn stop_if_unbeatable(&self, weakest: &[Flip]) -> ControlFlow<()> {
         // Two codewords differ in more symbols than there is parity.
-        let erased = self.erasures.map_or(0, |mask| mask.iter().filter(|&&mark| mark != 0).count());
+        let erased = count_erased(self.erasures);
         let rival_errors =
             (self.hard.code().parity() + 1).saturating_sub(erased + self.best_outcome.errors());
         let rival_cost: u32 = weakest.iter().take(rival_errors).map(|flip| flip.cost).sum();

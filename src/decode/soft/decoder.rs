@@ -16,6 +16,7 @@ use crate::code::Code;
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::field::Symbol;
+use crate::mask::mask_of;
 use crate::outcome::Outcome;
 
 /// Decodes words from soft values or likelihoods.
@@ -189,7 +190,7 @@ impl SoftDecoder {
         for &index in &pending {
             outcomes[index] = self.search(
                 values.range(index * word_values..(index + 1) * word_values),
-                erasures.map(|mask| &mask[index * n..][..n]),
+                mask_of(erasures, index, n),
                 &mut words[index * word_bytes..][..word_bytes],
                 outcomes[index],
             );

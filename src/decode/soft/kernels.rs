@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::value::Values;
-use crate::decode::unique::set_bits;
-use crate::simd::Isa;
+use crate::simd::{Isa, set_bits};
 
 /// The magnitude that a word's median `f32` value gets: fine steps below it, and some room above.
 const MEDIAN_MAGNITUDE: f32 = 96.0;

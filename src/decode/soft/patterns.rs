@@ -78,7 +78,7 @@ fn extend_with_sum(masks: &mut Vec<u64>, limit: usize, mask: u64, sum: usize, ra
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::decode::unique::set_bits;
+    use crate::simd::set_bits;
 
     #[test]
     fn every_pattern_comes_once_in_order_of_its_rank_sum() {

@@ -10,6 +10,7 @@ use super::ladder::Ladder;
 use super::patterns::Patterns;
 use super::reliability::Reliability;
 use crate::decode::Decoder;
+use crate::mask::count_erased;
 use crate::outcome::Outcome;
 
 /// Which methods run.
@@ -53,7 +54,7 @@ impl Search {
     pub fn run(&mut self, hard: &mut Decoder, unsettled: Unsettled<'_>) -> Outcome {
         let Unsettled { reliability, decisions, erasures, word, outcome } = unsettled;
         let code = hard.code();
-        if erasures.is_some_and(|mask| mask.iter().filter(|&&erased| erased != 0).count() >= code.parity()) {
+        if count_erased(erasures) >= code.parity() {
             return outcome;
         }
         let mut candidates = Candidates::new(&mut self.choice, hard, reliability, decisions, erasures);

@@ -6,6 +6,7 @@ use super::kernels::Kernels;
 use super::value::Values;
 use crate::code::Code;
 use crate::field::write_symbol;
+use crate::mask::mask_of;
 
 /// Symbols sliced in one step: few enough for the scratch to stay in the first cache.
 const STEP_SYMBOLS: usize = 8192;
@@ -45,7 +46,7 @@ impl Slicer {
                 continue;
             }
             for (index, blanks) in indices.zip(self.blanks.chunks_exact(word_bytes)) {
-                if self.is_sparse(blanks, erasures.map(|mask| &mask[index * n..][..n])) {
+                if self.is_sparse(blanks, mask_of(erasures, index, n)) {
                     on_sparse(index);
                 }
             }

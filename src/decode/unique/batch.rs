@@ -7,11 +7,12 @@ use super::queue::{Queue, VACANT};
 use super::tile_correct::mend;
 use super::tile_search::RootSearch;
 use super::tile_solve::{MAX_PARITY, TileSolver};
-use super::word::{WordDecoder, set_bits};
+use super::word::WordDecoder;
 use super::{FastStage, UniqueStage};
 use crate::field::Symbol;
+use crate::mask::mask_of;
 use crate::outcome::Outcome;
-use crate::simd::{Algebra, Isa, Lanes};
+use crate::simd::{Algebra, Isa, Lanes, set_bits};
 
 /// The fast first stage.
 pub struct BatchDecoder<L: Lanes, A: Algebra<L>> {
@@ -162,7 +163,7 @@ impl<L: Lanes, A: Algebra<L>> Workers<L, A> {
                     {
                         *value = Symbol::truncate(L::get(syndrome, lane));
                     }
-                    let erasures = batch.erasures.map(|mask| &mask[index * code.n()..][..code.n()]);
+                    let erasures = mask_of(batch.erasures, index, code.n());
                     let symbols = &mut batch.words[index * code.word_bytes()..][..code.word_bytes()];
                     batch.outcomes[index] = word.correct(symbols, erasures, batch.radius);
                 }
@@ -180,7 +181,7 @@ impl<L: Lanes, A: Algebra<L>> UniqueStage for BatchDecoder<L, A> {
             self.decode_tiles(tiled, &mut Batch { words, erasures, radius, outcomes });
         }
         for (index, outcome) in outcomes.iter_mut().enumerate().skip(tiled) {
-            let erasures = erasures.map(|mask| &mask[index * n..][..n]);
+            let erasures = mask_of(erasures, index, n);
             *outcome = self.word.decode(&mut words[index * word_bytes..][..word_bytes], erasures, radius);
         }
     }

@@ -19,8 +19,8 @@ pub(crate) use key_equation::KeyEquation;
 pub(crate) use plan::UniquePlan;
 #[cfg(feature = "libfec")]
 pub(crate) use word::WordDecoder;
-pub(crate) use word::{for_each_marked, set_bits};
 
+use crate::mask::mask_of;
 use crate::outcome::Outcome;
 use crate::reference::Classical;
 use crate::simd::{Lanes, Native, Planes};
@@ -66,7 +66,7 @@ impl UniqueStage for Classical {
     fn decode(&mut self, words: &mut [u8], erasures: Option<&[u8]>, radius: usize, outcomes: &mut [Outcome]) {
         let (n, word_bytes) = (self.code().n(), self.code().word_bytes());
         for (index, (word, outcome)) in words.chunks_exact_mut(word_bytes).zip(outcomes).enumerate() {
-            *outcome = Classical::decode(self, word, erasures.map(|mask| &mask[index * n..][..n]), radius);
+            *outcome = Classical::decode(self, word, mask_of(erasures, index, n), radius);
         }
     }
 

@@ -1,7 +1,6 @@
 //! Damaged words that wait for enough company to fill the solver's lanes.
 
-use super::word::set_bits;
-use crate::simd::Lanes;
+use crate::simd::{Lanes, set_bits};
 
 /// Marks a lane that holds no damaged word.
 pub const VACANT: usize = usize::MAX;

@@ -5,10 +5,9 @@
 use super::plan::UniquePlan;
 use super::queue::VACANT;
 use super::tile_solve::Solution;
-use super::word::set_bits;
 use crate::field::xor_symbol;
 use crate::outcome::{Changes, Outcome};
-use crate::simd::{Isa, Lanes, Register};
+use crate::simd::{Isa, Lanes, Register, set_bits};
 
 /// Mends the valid words and writes every outcome. `indices` holds each lane's word, or [`VACANT`].
 pub fn mend<L: Lanes>(

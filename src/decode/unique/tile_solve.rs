@@ -4,8 +4,7 @@ use bytemuck::Zeroable;
 
 use super::plan::UniquePlan;
 use super::queue::{Queue, VACANT};
-use super::word::for_each_marked;
-use crate::simd::{Algebra, Isa, Lanes, Register};
+use crate::simd::{Algebra, Isa, Lanes, Register, for_each_marked};
 
 /// Lengths are counted in byte lanes.
 pub const MAX_PARITY: usize = 254;

@@ -7,7 +7,7 @@ use super::plan::UniquePlan;
 use crate::code::{WORD_BLOCK, WordSyndromes};
 use crate::field::{Symbol, xor_symbol};
 use crate::outcome::{Changes, Outcome};
-use crate::simd::{Isa, Lanes};
+use crate::simd::{Lanes, for_each_marked, set_bits};
 
 /// Decodes one word at a time, and keeps its syndromes and polynomials for the stages that follow.
 pub(crate) struct WordDecoder<L: Lanes> {
@@ -155,30 +155,4 @@ impl<L: Lanes> WordDecoder<L> {
         }
         changes
     }
-}
-
-/// The indices of the set bits, ascending.
-#[inline(always)]
-pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-/// Visits the index of each non-zero byte of `mask`, ascending.
-pub(crate) fn for_each_marked<L: Lanes>(lanes: L, mask: &[u8], mut visit: impl FnMut(usize)) {
-    let isa = lanes.isa();
-    lanes.vectorize(
-        #[inline(always)]
-        || {
-            let whole = mask.len() - mask.len() % L::WIDTH;
-            for first in (0..whole).step_by(L::WIDTH) {
-                let marked = !isa.top_bits(isa.eq(isa.load(&mask[first..]), isa.splat(0))) & L::ALL;
-                set_bits(marked).for_each(|lane| visit(first + lane));
-            }
-            (whole..mask.len()).filter(|&index| mask[index] != 0).for_each(visit);
-        },
-    );
 }

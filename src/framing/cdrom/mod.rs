@@ -21,6 +21,7 @@ pub enum SectorOutcome {
     /// Mode 1 or Mode 2 Form 1. If it is recovered, its EDC matches; if not, it is left as received.
     Protected(Outcome),
     /// Audio, Mode 0 or Mode 2 Form 2, which have no parity and are left alone.
+    #[non_exhaustive]
     Unprotected {
         /// Whether it has erasures, or is Form 2 with a wrong EDC.
         damaged: bool,

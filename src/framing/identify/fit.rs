@@ -113,14 +113,16 @@ pub(super) struct Fitter {
 
 impl Fitter {
     pub fn new(bits: u32) -> Self {
-        let mut seen = HashSet::new();
         let codes = Preset::all().iter().filter_map(|preset| preset.builder().build().ok());
         // With less parity, noise decodes too often to tell anything.
         let useful = codes
             .filter(|code| code.bits() == bits && code.parity() >= 8 && code.order() == Order::HighFirst);
-        let full = useful.filter_map(|code| resized(&code, code.full_length()).build().ok());
-        let families =
-            full.filter(|code| seen.insert(format!("{code:?}"))).map(|code| unique_decoder(&code)).collect();
+        let mut families: Vec<Decoder> = Vec::new();
+        for code in useful.filter_map(|code| resized(&code, code.full_length()).build().ok()) {
+            if families.iter().all(|family| *family.code() != code) {
+                families.push(unique_decoder(&code));
+            }
+        }
         Self { order: (1 << bits) - 1, readings: Reading::all(bits), families }
     }
 

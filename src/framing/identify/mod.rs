@@ -33,6 +33,7 @@ pub enum Identity {
     /// An image of CD-ROM sectors.
     CdRom,
     /// Frames that start with the markers of a framing, but hold no code that could be found.
+    #[non_exhaustive]
     Uncoded {
         /// The framing's [name](Framing::name).
         framing: &'static str,

@@ -26,7 +26,7 @@ pub fn run(
     let (code, format) = (decoder.code(), args.stream.format);
     let (deframer, assembler) = framing.halves(decoder)?;
     let mut pipeline = args.pipeline(decoder);
-    if framing.depth() * code.n() * code.symbol_bytes() > LARGE_FRAME_BYTES {
+    if framing.depth() * code.word_bytes() > LARGE_FRAME_BYTES {
         pipeline = pipeline.batch_words(framing.depth());
     }
     let (submitter, receiver) = pipeline.messages(false).keep_received(true).spawn()?;
@@ -116,8 +116,7 @@ impl Feed {
 
     fn submit(&mut self, words: &mut Words) -> Result<()> {
         if !words.symbols.is_empty() {
-            let erasures = Some(&words.mask[..]).filter(|mask| !mask.is_empty());
-            self.submitter.submit_buffer(&mut words.symbols, erasures, 0)?;
+            self.submitter.submit_buffer(&mut words.symbols, words.erasures.as_deref(), 0)?;
         }
         words.clear();
         Ok(())

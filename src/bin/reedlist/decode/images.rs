@@ -40,7 +40,7 @@ pub fn sectors(
                 other => {
                     unprotected.unprotected += 1;
                     unprotected.unprotected_damaged +=
-                        u64::from(other == SectorOutcome::Unprotected { damaged: true });
+                        u64::from(matches!(other, SectorOutcome::Unprotected { damaged: true, .. }));
                 }
             }
         }

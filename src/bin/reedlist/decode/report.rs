@@ -115,7 +115,7 @@ impl Report {
 /// The line of one word; with a `decoder`, it has the word's candidates.
 fn line(decoded: &Decoded<'_>, index: usize, first_word: u64, decoder: Option<&mut Decoder>) -> Result<Line> {
     let (code, outcome) = (decoded.code, decoded.outcomes[index]);
-    let word_bytes = code.n() * code.symbol_bytes();
+    let word_bytes = code.word_bytes();
     let [word, received] =
         [decoded.words, decoded.received].map(|all| &all[index * word_bytes..][..word_bytes]);
     let erasures = decoded.erasures.map(|mask| &mask[index * code.n()..][..code.n()]);

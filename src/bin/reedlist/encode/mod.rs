@@ -81,7 +81,7 @@ fn plain(stream: &StreamArgs, input: Input, code: &Code, backend: Backend) -> Re
         writer.write(&words, code.n())
     };
     let mut messages = Vec::new();
-    while reader.read(&mut messages, (STEP_BYTES / (code.n() * code.symbol_bytes())).next_multiple_of(64))? {
+    while reader.read(&mut messages, (STEP_BYTES / code.word_bytes()).next_multiple_of(64))? {
         encode(&encoder, &messages)?;
     }
     let rest = reader.remainder();

@@ -1,85 +1,11 @@
-//! Transport stream packets, and DVB's energy dispersal and convolutional interleaver.
+//! Finding packets by their sync bytes, and the scrambler's phase by those that are inverted.
 
 use std::ops::Range;
 
-use super::extract::Probe;
-use super::kernels::{BLEND_PERIOD, BlendMasks, Kernels, aligned};
-use super::lock::{Beacon, Run, View};
-use super::{Framing, scrambler};
-use crate::code::{Code, Encoder};
-use crate::error::Result;
-
-pub(super) const PACKET: usize = 188;
-pub(super) const WORD: usize = 204;
-pub(super) const SYNC: u8 = 0x47;
-/// The transport error indicator, in a packet's second byte.
-pub(super) const ERROR_BIT: u8 = 0x80;
-/// The header of a null packet, whose other bytes are FF.
-pub(super) const NULL_HEADER: [u8; 4] = [SYNC, 0x1f, 0xff, 0x10];
-
-/// Packets in one cycle of the scrambler. The first has its sync byte inverted.
-pub(super) const GROUP: usize = 8;
-/// Bytes of words in that cycle.
-pub(super) const CYCLE: usize = GROUP * WORD;
-pub(super) const BRANCHES: usize = 12;
-/// Bytes by which the interleaver delays its last branch.
-pub(super) const DELAY: usize = (BRANCHES - 1) * WORD;
-/// The most packets that are deinterleaved at once.
-pub(super) const BLOCK_PACKETS: usize = 48;
-
-/// What energy dispersal adds to the words of three groups, so that it can be read on from any phase.
-///
-/// Dispersal comes before encoding, but the code is linear: adding the codeword of the sequence turns a word as sent
-/// into the word of the clear packet, so nothing is left to do after decoding.
-pub(super) fn pattern(code: &Code) -> Result<Vec<u8>> {
-    // The standard's register holds the 15 bits before the sequence; these are its first 15.
-    let sequence = scrambler::sequence(0x03f6 >> 1, 15, &[14, 15]);
-    let mut messages: Vec<u8> = [0xff].into_iter().chain(sequence).take(GROUP * PACKET).collect();
-    messages.iter_mut().step_by(PACKET).skip(1).for_each(|sync| *sync = 0);
-    let mut words = vec![0; CYCLE];
-    Encoder::new(&code.to_builder().fill([0u8; 0]).build()?).encode(&messages, &mut words)?;
-    Ok(words.repeat(3))
-}
-
-/// Takes each byte from 0 to 11 words further on, by its branch. The 12 choices are made as 3 times 4.
-pub(super) struct Delays {
-    by_ones: BlendMasks<3>,
-    by_fours: BlendMasks<2>,
-}
-
-/// Branch j was delayed by j words, so it is found that much later.
-pub(super) static DEINTERLEAVER: Delays = Delays { by_ones: masks(1, false), by_fours: masks(4, false) };
-/// For words that follow the 11 before them.
-pub(super) static INTERLEAVER: Delays = Delays { by_ones: masks(1, true), by_fours: masks(4, true) };
-
-const fn masks<const OTHERS: usize>(unit: usize, reversed: bool) -> BlendMasks<OTHERS> {
-    let mut masks = [[0; BLEND_PERIOD]; OTHERS];
-    let mut at = 0;
-    while at < BLEND_PERIOD {
-        let ahead = if reversed { BRANCHES - 1 - at % BRANCHES } else { at % BRANCHES };
-        if let Some(other) = (ahead / unit % (OTHERS + 1)).checked_sub(1) {
-            masks[other][at] = 0xff;
-        }
-        at += 1;
-    }
-    masks
-}
-
-impl Delays {
-    /// Fills `target`, whole words, from a `source` that is [`DELAY`] longer, and adds `pattern`.
-    pub fn run(
-        &self,
-        kernels: &dyn Kernels,
-        source: &[u8],
-        pattern: &[u8],
-        stage: &mut Vec<u8>,
-        target: &mut [u8],
-    ) {
-        let stage = aligned(stage, target.len() + 3 * WORD);
-        kernels.blend(source, 4 * WORD, &self.by_fours, &[], stage);
-        kernels.blend(stage, WORD, &self.by_ones, pattern, target);
-    }
-}
+use super::{BRANCHES, GROUP, SYNC};
+use crate::framing::Framing;
+use crate::framing::extract::Probe;
+use crate::framing::lock::{Beacon, Run, View};
 
 /// Packets after the first whose sync bytes lie within its spread.
 const WITHIN: u64 = BRANCHES as u64 - 1;
@@ -103,7 +29,7 @@ impl Rhythm {
     }
 }
 
-pub(super) struct PacketBeacon {
+pub(in crate::framing) struct PacketBeacon {
     probe: Probe,
     period: u64,
     span: u64,
@@ -271,22 +197,5 @@ impl Beacon for PacketBeacon {
         let (period, alone) = (self.period, rivals.len() == 1);
         let mut is_true = |at: u64| alone || (0..3).any(|ahead| self.decodes(view, at + ahead * period));
         rivals.iter().copied().find(|&at| is_true(at)).or(rivals.first().copied())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn energy_dispersal_follows_the_register_of_the_standard() {
-        let pattern = pattern(&Code::preset("dvb").unwrap()).unwrap();
-        assert_eq!(pattern[..5], [0xff, 0x03, 0xf6, 0x08, 0x34]);
-        let mut register = 0x00a9u16;
-        for at in 1..GROUP * PACKET {
-            (0..8).for_each(|_| register = register << 1 | (register >> 13 ^ register >> 14) & 1);
-            let expected = if at % PACKET == 0 { 0 } else { register as u8 };
-            assert_eq!(pattern[at / PACKET * WORD + at % PACKET], expected);
-        }
     }
 }
