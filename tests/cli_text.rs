@@ -58,6 +58,8 @@ fn spellings() -> Vec<Vec<u8>> {
         join("G =\n\n  4×7 uint8 matrix\n\n   ", number, "   ", "\n   ", "\n"),
         join("[[", |x| format!("np.uint8({x})"), ", ", "], [", "]]\n"),
         join("a = gf([", number, " ", "], 3); b = np.array([", "], dtype=np.uint8)\n"),
+        join("[array([", number, ", ", "], dtype=uint8), array([", "], dtype=uint8)]\n"),
+        join("words = [np.array([", number, ",\n  ", "],\n  dtype=np.uint8),\n GF([", "], order=2^3)]\n"),
         join("", power, "\u{a0}", "\n", "\n"),
         join("sage: G\n[", sum, "   ", "]\n[", "]\n"),
         join("(", sum, ", ", ")\n(", ")\n"),
@@ -98,7 +100,16 @@ fn matlabs_blocks_of_columns_are_joined() {
     };
     let text =
         format!("G =\n\n  Columns 1 through 6\n\n{}\n\n  Column 7\n\n{}\n\n", block(0, 6), block(6, 7));
-    assert_eq!(as_matrix(CODE, text).text(), plain());
+    assert_eq!(as_matrix(CODE, &text).text(), plain());
+    let octave =
+        format!("ans =\n Columns 1 through 5:\n{}\n Columns 6 and 7:\n{}\n", block(0, 5), block(5, 7));
+    assert_eq!(as_words(format!("{text}{octave}{}", plain())).text(), plain().repeat(3));
+
+    as_words(text.replace("Column 7", "Column 8")).ends(2, "line 10: column 8 comes after 6 columns");
+    as_words(text.trim_end().trim_end_matches('2'))
+        .ends(2, "line 10 heads 3 rows, but the first columns have 4");
+    as_words(format!("Columns 1 through 6\n{}", "0 0 0 0 0 0\n".repeat(400_000)))
+        .ends(2, "the limit of 16 MiB");
 }
 
 #[test]

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 
 use reedlist::Code;
 use tempfile::NamedTempFile;
-use text::{Lines, Notation, Rows};
+use text::{ColumnBlocks, Lines, Notation, Rows};
 
 static CODES: LazyLock<[Code; 3]> =
     LazyLock::new(|| [3, 8, 10].map(|bits| Code::builder().bits(bits).n(4).k(2).build().unwrap()));
@@ -23,7 +23,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let code = &CODES[bytes.len() % 3];
     for hex in [false, true] {
         let lines = Lines::new(std::io::Cursor::new(bytes.to_vec())).unwrap();
-        let mut rows = Rows::new(lines, Notation::for_symbols(code, hex), code.n()).quietly();
+        let mut rows =
+            Rows::new(ColumnBlocks::new(lines, 1 << 20), Notation::for_symbols(code, hex), code.n())
+                .quietly();
         while let Ok(Some(row)) = rows.next_row() {
             assert!(
                 (1..=code.n()).contains(&row.len()) && row.iter().all(|symbol| symbol >> code.bits() == 0)

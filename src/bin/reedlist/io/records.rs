@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use reedlist::Code;
 
 use super::{Input, Output};
-use crate::text::{self, Lines, Notation, Rows};
+use crate::text::{self, ColumnBlocks, Lines, MAX_LINE_BYTES, Notation, Rows};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -44,7 +44,11 @@ impl RecordReader {
             Format::Bin => Source::Binary(input),
             Format::Hex | Format::Dec => {
                 let notation = Notation::for_symbols(code, format == Format::Hex);
-                Source::Text(Rows::new(Lines::new(input)?, notation, symbols))
+                Source::Text(Rows::new(
+                    ColumnBlocks::new(Lines::new(input)?, MAX_LINE_BYTES),
+                    notation,
+                    symbols,
+                ))
             }
         };
         let record_bytes = symbols * code.symbol_bytes();

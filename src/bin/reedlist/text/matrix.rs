@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use reedlist::{Code, Encoding, Error};
 
 use super::lines::{Line, Lines};
-use super::{Notation, Rows};
+use super::{ColumnBlocks, Notation, Rows};
 use crate::console::counted;
 use crate::io::Input;
 
@@ -25,7 +25,7 @@ pub fn with_generator(code: &Code, path: &Path) -> Result<Code> {
         return Err(too_large());
     }
     let (mut lines, mut size) = (Vec::new(), 0);
-    for line in Lines::new(input)? {
+    for line in ColumnBlocks::new(Lines::new(input)?, limit) {
         let line = line.with_context(|| name.clone())?;
         size += line.text.capacity() + size_of::<Line>();
         if size > limit {
@@ -33,7 +33,7 @@ pub fn with_generator(code: &Code, path: &Path) -> Result<Code> {
         }
         lines.push(line);
     }
-    parse(code, &join_column_blocks(lines).into()).context(name)
+    parse(code, &lines.into()).context(name)
 }
 
 /// Reads decimal, or else bare hex. The choice is safe, since only the right one gives codewords.
@@ -78,22 +78,4 @@ fn build(code: &Code, rows: Vec<(u64, Vec<u16>)>) -> Result<Code> {
         }
         other => other.into(),
     })
-}
-
-/// MATLAB shows a wide matrix in blocks, each headed `Columns 1 through 12`. Puts their rows together again.
-fn join_column_blocks(lines: Vec<Line>) -> Vec<Line> {
-    let is_heading = |line: &Line| matches!(line.text.split_whitespace().collect::<Vec<_>>()[..], ["Columns" | "Column", number, ..] if number.starts_with(|c: char| c.is_ascii_digit()));
-    let Some(first) = lines.iter().position(|line| line.text.contains("Column") && is_heading(line)) else {
-        return lines;
-    };
-    let mut joined: Vec<Line> = Vec::new();
-    for block in lines[first..].split(is_heading) {
-        for (index, line) in block.iter().filter(|line| !line.text.trim().is_empty()).enumerate() {
-            match joined.get_mut(index) {
-                Some(row) => row.text.extend([" ", &line.text]),
-                None => joined.push(line.clone()),
-            }
-        }
-    }
-    joined
 }

@@ -1,11 +1,14 @@
 //! Symbols as text, the way that people and their tools save it.
 
+mod columns;
 mod lines;
 mod matrix;
 mod notation;
 mod rows;
+mod tokens;
 
-pub use lines::Lines;
+pub use columns::ColumnBlocks;
+pub use lines::{Lines, MAX_LINE_BYTES};
 pub use matrix::with_generator;
 pub use notation::{Notation, split_hex, strip_hex_prefix};
 pub use rows::Rows;

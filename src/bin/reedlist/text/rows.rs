@@ -4,12 +4,14 @@ use anyhow::{Result, bail, ensure};
 
 use super::lines::Line;
 use super::notation::{Fault, Notation};
+use super::tokens::{
+    CLOSERS, OPENERS, excerpt, introduction, is_padding, is_punctuation, next_token, without_calls,
+    without_comment_or_types,
+};
 use crate::console::{self, counted};
 
 /// MATLAB heads a Galois array with three lines, and a prompt may stand above them.
 const MAX_TITLE_LINES: usize = 8;
-const OPENERS: [char; 3] = ['[', '(', '{'];
-const CLOSERS: [char; 3] = [']', ')', '}'];
 
 /// Reads rows of a known width. A row ends at a closing bracket, or at the end of a line; one that is not full
 /// there goes on if a bracket is open, as NumPy wraps them, or if the line ends in `...`.
@@ -179,6 +181,7 @@ impl Rows {
     fn next_line(&mut self) -> Result<bool> {
         while let Some(mut line) = self.lines.next().transpose()? {
             line.text = without_comment_or_types(&line.text);
+            line.text = without_calls(&line.text, self.brackets > 0);
             if self.in_call && self.brackets == 0 && !line.text.contains('[') {
                 self.in_call = !line.text.contains(')');
                 continue;
@@ -249,73 +252,4 @@ impl Rows {
             && !is_long_run
             && (starts_with_word || words >= numbers)
     }
-}
-
-/// Drops a comment, and the type around each of NumPy's `np.uint8(7)`. A spreadsheet's error cell is no comment.
-fn without_comment_or_types(text: &str) -> String {
-    const ERROR_CELLS: [&str; 9] =
-        ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!"];
-    let is_error_cell = |rest: &str| {
-        let overflows = rest.starts_with("##") && rest.trim_start_matches('#').starts_with([',', ';', '\t']);
-        overflows || ERROR_CELLS.iter().any(|cell| rest.starts_with(cell))
-    };
-    let comment = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
-    let mut parts =
-        text[..comment.filter(|&at| !is_error_cell(&text[at..])).unwrap_or(text.len())].split("np.");
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let typed = part.split_once('(').filter(|(name, _)| name.trim_start_matches('u').starts_with("int"));
-        match typed.and_then(|(_, rest)| rest.split_once(')')) {
-            Some((number, rest)) => plain.extend([number, rest]),
-            None => plain.extend(["np.", part]),
-        }
-    }
-    plain
-}
-
-/// The length of what stands before the data in `G = [...]`, `array([...])` or `G = 1 2 3`.
-fn introduction(text: &str) -> usize {
-    match text.find('[') {
-        Some(bracket)
-            if text[..bracket].contains(['=', '(']) && text[..bracket].contains(char::is_alphabetic) =>
-        {
-            bracket
-        }
-        _ => text
-            .find('=')
-            .filter(|&equals| text[..equals].contains(char::is_alphabetic))
-            .map_or(0, |equals| equals + 1),
-    }
-}
-
-fn is_padding(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '"' | '\'' | '|' | '\u{feff}' | '\u{1a}')
-}
-
-fn is_punctuation(letter: char) -> bool {
-    matches!(letter, ',' | ';') || OPENERS.contains(&letter) || CLOSERS.contains(&letter)
-}
-
-/// Splits off a mark or a symbol, which is empty at the end. A sum such as `a^2 + 1` is one symbol.
-fn next_token(text: &str) -> (&str, &str) {
-    let text = text.trim_start_matches(is_padding);
-    if text.starts_with(is_punctuation) {
-        return text.split_at(1);
-    }
-    let mut end = 0;
-    loop {
-        end += text[end..]
-            .find(|letter| is_padding(letter) || is_punctuation(letter))
-            .unwrap_or(text.len() - end);
-        match text[end..].strip_prefix(" + ") {
-            Some(after) => end = text.len() - after.len(),
-            None => return text.split_at(end),
-        }
-    }
-}
-
-fn excerpt(text: &str) -> String {
-    let mut letters = text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter });
-    let start: String = letters.by_ref().take(40).collect();
-    if letters.next().is_some() { start + "…" } else { start }
 }
