@@ -71,8 +71,9 @@ const FAILED: u64 = 2;
 const OVER_BUDGET: u64 = 4;
 
 impl Outcome {
+    /// A failed word: for a caller who knows a correction to be wrong, and puts the word back as received.
+    pub const FAILED: Self = Self(FAILED);
     pub(crate) const CLEAN: Self = Self(0);
-    pub(crate) const FAILED: Self = Self(FAILED);
     pub(crate) const AMBIGUOUS: Self = Self(AMBIGUOUS);
 
     /// A word that was mended by `changes`, `errors` of them outside the erasures.

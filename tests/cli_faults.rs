@@ -132,6 +132,7 @@ fn a_truncated_input_keeps_its_whole_words_and_reports_the_rest() {
     assert_eq!((&stub.stdout[..], &sandbox.json("s")[0]["trailing_bytes"]), (&words[..188], &16.into()));
     let cut = sandbox.run("decode --code dvb", &words[..400]).ends(1, "may be truncated");
     assert_eq!(cut.stdout, [&words[..188], &words[204..384]].concat());
+    sandbox.run("decode --code dvb --check crc32", &words[..20]).ends(1, "last 20 bytes cannot be a word");
     refused(&sandbox, "encode --code kp4 -o out", &[0; 7], "half a symbol");
 }
 
@@ -147,6 +148,11 @@ fn a_cut_in_sparse_data_is_not_corrected_away_but_a_noisy_tail_of_zeros_is() {
                 .stdout
                 .starts_with(b"HEADER")
         );
+        let values = sandbox.run(&format!("channel {code} --ebn0 30"), &words[..100]).ok();
+        for method in ["auto", "classical"] {
+            let run = sandbox.run(&format!("decode {code} --soft i8 --algorithm {method}"), &values);
+            assert!(run.ends(1, "failed").stdout.starts_with(b"HEADER"));
+        }
         let zeros = sandbox.run(&format!("encode {code}"), [0; 1000]).ok();
         let noisy = sandbox.run(&format!("channel {code} --errors 3"), zeros).ok();
         assert_eq!(sandbox.run(&format!("decode {code}"), noisy).ok(), [0; 1000]);

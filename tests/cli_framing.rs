@@ -76,6 +76,10 @@ fn the_summary_counts_what_was_skipped_and_a_hint_follows_general_failure() {
     let (sandbox, data) = (Sandbox::new(), packets(188 * 40));
     let wire = sandbox.run("encode --frame ts", &data).ok();
     let gapped = [&wire[4..2040], &[0; 1000], &wire[2040..]].concat();
+    sandbox.run("decode --frame ts --strict", &wire).ok();
+    sandbox.run("decode --frame ts --strict", &wire[4..]).ends(1, "200 bytes skipped, lock lost 0 times");
+    sandbox.run("decode --frame cdrom --strict", [0; 2352]).ends(1, "1 without parity");
+    sandbox.run("decode --frame ts", [&wire[..], &[0; 9000]].concat()).ends(0, "lock was lost");
     let run = sandbox.run("decode --frame ts --summary s", gapped).ends(0, "1200 bytes skipped");
     assert!(run.stdout == data[188..] && !run.stderr.contains("identify"));
     let summary = &sandbox.json("s")[0];

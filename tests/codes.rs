@@ -117,6 +117,17 @@ fn matlabs_words_are_reproduced() {
 }
 
 #[test]
+fn codes_are_equal_if_their_parameters_are() {
+    let (dvb, same) = (Code::preset("dvb").unwrap(), Code::builder().n(204).k(188));
+    assert_eq!(same.clone().build().unwrap(), dvb);
+    for other in
+        [same.clone().first_root(1), same.clone().polynomial(0x187), same.encoding(Encoding::Polynomial)]
+    {
+        assert_ne!(other.build().unwrap(), dvb);
+    }
+}
+
+#[test]
 fn every_preset_builds() {
     for preset in Preset::all() {
         let code = Code::preset(&preset.name().to_uppercase()).unwrap();

@@ -42,6 +42,40 @@ fn interleaving_round_trips_any_length_under_any_code() {
 }
 
 #[test]
+fn at_depth_one_the_last_frame_is_the_word_of_the_shorter_code() {
+    let mut rng = rng(30);
+    for _ in 0..60 {
+        let systematic = random_code(&mut rng, 3..=10, 60, 24);
+        for code in each_encoding(&mut rng, &systematic) {
+            let shorter = code.with_message_length(rng.random_range(1..=code.k())).unwrap();
+            let (message, word) = common::random_words(&mut rng, &shorter, 1);
+            assert_eq!(encode(Framing::Interleaved { depth: 1 }, &code, &message, 9), word, "{code:?}");
+        }
+    }
+}
+
+#[test]
+fn the_padding_of_soft_values_is_sure_whatever_was_received() {
+    let decoder = Decoder::new(&Code::preset("dvb").unwrap());
+    let (mut deframer, mut words) =
+        (Framing::Interleaved { depth: 1 }.soft_halves(&decoder).unwrap().0, Vec::new());
+    deframer.push(&[0.5, f32::NAN, -f32::NAN, 3.0].repeat(40), &mut words);
+    deframer.finish(&mut words).unwrap();
+    assert_eq!(words[..184 * 8], [-3.0; 184 * 8]);
+}
+
+#[test]
+fn the_output_can_keep_the_parity() {
+    let stream = Stream::new(Framing::Ts, 9, 31);
+    let mut decoder = FrameDecoder::new(Framing::Ts, Decoder::new(&stream.code)).unwrap().codewords(true);
+    let (mut damaged, mut output) = (stream.wire.clone(), Vec::new());
+    damaged[200] ^= 1;
+    decoder.push(&damaged, None, &mut output, &mut Vec::new()).unwrap();
+    decoder.finish(&mut output, &mut Vec::new()).unwrap();
+    assert!(output == stream.wire);
+}
+
+#[test]
 fn a_correction_in_the_padding_of_the_last_frame_is_a_failure() {
     let (code, framing) = (Code::preset("dvb").unwrap(), Framing::Interleaved { depth: 2 });
     let mut data = vec![0; 376];
@@ -329,7 +363,7 @@ fn a_burst_of_135_bytes_survives_at_depth_five_where_classical_decoding_stops_at
             burst(&mut rng, &mut frame[start..][..length]);
         }
         let decoder = Decoder::builder(&stream.code).radius(radius).build().unwrap();
-        let mut decoder = FrameDecoder::new(cadu(5), decoder).unwrap().bursts(radius == Radius::Auto);
+        let mut decoder = FrameDecoder::new(cadu(5), decoder).unwrap();
         let (mut data, mut outcomes) = (Vec::new(), Vec::new());
         decoder.push(&wire, None, &mut data, &mut outcomes).unwrap();
         decoder.finish(&mut data, &mut outcomes).unwrap();

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use rand::Rng;
 use rand::seq::index;
 use reedlist::sim::AwgnChannel;
-use reedlist::soft::{Effort, SoftAlgorithm, SoftDecoder, SoftDecoderBuilder, SoftValue};
+use reedlist::soft::{Effort, Slicer, SoftAlgorithm, SoftDecoder, SoftDecoderBuilder, SoftValue};
 use reedlist::{Algorithm, Backend, Check, Code, Decoder, Encoder, Outcome, Radius, Status};
 
 fn builder(code: &Code, backend: Backend) -> SoftDecoderBuilder {
@@ -124,6 +124,32 @@ proptest! {
             let changed = decided.iter().zip(common::to_symbols(&code, word)).filter(|&(&a, b)| a != b).count();
             prop_assert_eq!(changed, outcome.changed());
             prop_assert!(!outcome.is_recovered() || hard.decode_word(&mut alone, None).unwrap().status() == Status::Clean);
+        }
+    }
+}
+
+#[test]
+fn the_slicer_gives_the_signs_and_the_blank_symbols_on_every_backend() {
+    let mut rng = common::rng(40);
+    for (bits, count) in (3..=16).flat_map(|bits| [0, 1, 9, 300].map(|count| (bits, count))) {
+        let code = Code::builder().bits(bits).n(7).k(3).build().unwrap();
+        let mut values: Vec<i8> = (0..count * bits).map(|_| rng.random_range(-3..=3)).collect();
+        values.chunks_mut(bits as usize).skip(5).step_by(7).for_each(|symbol| symbol.fill(0));
+        let blanks: Vec<u8> = values
+            .chunks(bits as usize)
+            .map(|symbol| symbol.iter().all(|&value| value == 0).into())
+            .collect();
+        let floats: Vec<f32> =
+            values.iter().map(|&value| if value == 0 { f32::NAN } else { value.into() }).collect();
+        let expected = (hard_decisions(&code, &values), blanks.contains(&1).then_some(&blanks[..]));
+        for backend in Backend::available() {
+            let mut slicer = Slicer::with_backend(&code, backend).unwrap();
+            let [mut from_bytes, mut from_floats] = [(); 2].map(|()| vec![0xff; expected.0.len()]);
+            let erasures = slicer.decide(&values, &mut from_bytes).unwrap();
+            assert_eq!((from_bytes, erasures), expected);
+            let erasures = slicer.decide(&floats, &mut from_floats).unwrap();
+            assert_eq!((from_floats, erasures), expected);
+            assert!(slicer.decide(&[1i8; 17], &mut [0u8; 2]).is_err());
         }
     }
 }

@@ -100,7 +100,8 @@ impl Code {
     }
 
     /// The code of a stream's last word, when only `k` message symbols are left: the same parity on a shorter
-    /// message. A generator matrix has no shorter form, so that word is systematic.
+    /// message. It stands for a whole word whose highest message symbols are zeros and are not sent. An encoding by
+    /// evaluation or by a matrix has no such words, so that word is systematic.
     pub fn with_message_length(&self, k: usize) -> Result<Self> {
         if k == self.k() {
             return Ok(self.clone());
@@ -108,13 +109,14 @@ impl Code {
         if k == 0 || k > self.k() {
             return Err(Error::parameter("message length", k, format!("use 1 to {}", self.k())));
         }
-        let moved_by = if self.order() == Order::HighFirst { self.k() - k } else { 0 };
+        let zeros = vec![0; if self.fill().is_empty() { 0 } else { self.k() - k }];
+        let (moved_by, fill) = match self.order() {
+            Order::HighFirst => (self.k() - k, [self.fill(), &zeros].concat()),
+            Order::LowFirst => (0, [&zeros, self.fill()].concat()),
+        };
         let punctured = self.punctured().iter().map(|position| position - moved_by);
-        let builder = self.to_builder().n(k + self.parity()).k(k).punctured(punctured);
-        match self.encoding() {
-            Encoding::Matrix(_) => builder.encoding(Encoding::Systematic).build(),
-            _ => builder.build(),
-        }
+        let builder = self.to_builder().n(k + self.parity()).k(k).punctured(punctured).fill(fill);
+        if self.shortens_itself() { builder } else { builder.encoding(Encoding::Systematic) }.build()
     }
 
     /// Symbols in a transmitted word.
@@ -227,6 +229,11 @@ impl Code {
             Order::HighFirst => 0..self.k(),
             Order::LowFirst => self.parity()..self.n(),
         }
+    }
+
+    /// Whether a message whose highest symbols are zeros gives a word with as many, which need not be sent.
+    pub(crate) fn shortens_itself(&self) -> bool {
+        matches!(self.encoding(), Encoding::Systematic | Encoding::Polynomial)
     }
 
     pub(crate) fn parity_positions(&self) -> Range<usize> {

@@ -1,7 +1,7 @@
 //! The steps of decoding: the first stage with the check, then ever wider searches.
 
 use super::list::{Found, ListStage};
-use super::{Decoder, Plan, Step};
+use super::{Algorithm, Decoder, Plan, Radius, Step};
 use crate::mask::{count_erased, mask_of};
 use crate::outcome::Outcome;
 
@@ -24,6 +24,12 @@ pub(super) struct Scratch {
 impl Decoder {
     pub(crate) fn has_check(&self) -> bool {
         self.check.is_some()
+    }
+
+    /// Whether both the radius and the method were left to the decoder.
+    pub(crate) fn is_automatic(&self) -> bool {
+        let request = &self.planner.request;
+        request.radius == Radius::Auto && request.algorithm == Algorithm::Auto
     }
 
     pub(crate) fn decode_checked(

@@ -78,12 +78,12 @@ impl Assembler {
             has_seen_damage: false,
             revision: Revision::default(),
         };
-        assembler.bursts(decoder.radius() >= plan.code.t())
+        assembler.bursts(decoder.is_automatic())
     }
 
     /// Whether the failed words of an interleaved frame are tried again, with the positions of a likely burst as
-    /// erasures. The tries keep within the odds of [`Radius::Auto`](crate::Radius::Auto). They are on by default,
-    /// unless the decoder's radius is below t.
+    /// erasures. The tries keep within the odds of [`Radius::Auto`](crate::Radius::Auto). They are on by default
+    /// if the decoder's radius and algorithm are both `Auto`.
     #[must_use]
     pub fn bursts(self, retry: bool) -> Self {
         let bursts = if retry && self.plan.depth() > 1 { Bursts::new(&self.plan.code) } else { None };

@@ -61,6 +61,13 @@ impl FrameDecoder {
         self
     }
 
+    /// See [`Assembler::codewords`].
+    #[must_use]
+    pub fn codewords(mut self, whole_words: bool) -> Self {
+        self.back.assembler = self.back.assembler.codewords(whole_words);
+        self
+    }
+
     /// Takes the next bytes of the stream. For the frames that they complete, appends the data to `output` and each
     /// word's outcome to `outcomes`. `erasures` is as for [`Deframer::push`].
     pub fn push(

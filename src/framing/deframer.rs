@@ -135,7 +135,7 @@ impl Deframer {
         if matches!(self.locator.plan.framing, Framing::Interleaved { .. }) && !self.held.is_empty() {
             self.short_frame(sink)?;
         }
-        self.locator.tracker.skip_to(8 * end);
+        self.locator.tracker.end_at(8 * end);
         Ok(self.counters())
     }
 

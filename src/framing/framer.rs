@@ -88,7 +88,7 @@ impl Framer {
                 Err(Error::length("the data of the last frame", held.len(), "two bytes for each symbol"))
             }
             Framing::Interleaved { .. } => {
-                if !self.plan.shortens_itself() {
+                if !self.plan.code.shortens_itself() {
                     let systematic = self.plan.code.to_builder().encoding(Encoding::Systematic).build()?;
                     self.encoder = Encoder::with_backend(&systematic, self.plan.backend)?;
                 }

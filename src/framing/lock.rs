@@ -18,7 +18,7 @@ pub struct SyncCounters {
     pub frames: u64,
     /// Bytes that lay in no frame, rounded up. Eight soft values count as a byte.
     pub skipped_bytes: u64,
-    /// How often a frame did not start where the one before it ended.
+    /// How often a frame did not start where the one before it ended, though the stream had room for one.
     pub lock_losses: u64,
 }
 
@@ -185,8 +185,15 @@ impl Tracker {
         self.covered = self.expected - self.period + self.span;
     }
 
+    /// Counts what is left when the stream ends at `position`.
+    pub fn end_at(&mut self, position: u64) {
+        let had_room = position >= self.expected + self.span;
+        self.counters.lock_losses += u64::from(self.counters.frames > 0 && had_room);
+        self.skip_to(position);
+    }
+
     /// Counts everything before `position` that lies in no frame as skipped.
-    pub fn skip_to(&mut self, position: u64) {
+    fn skip_to(&mut self, position: u64) {
         self.skipped += position.saturating_sub(self.covered);
         self.covered = self.covered.max(position);
     }

@@ -18,7 +18,7 @@ pub(super) const MAX_FRAME_BYTES: usize = 1 << 24;
 pub enum Framing {
     /// Frames of words that are interleaved symbol by symbol, with nothing between them. A last frame that is short
     /// is shortened: its unsent symbols are zeros, so that a stream of any length can be encoded. If the
-    /// encoding is by evaluation or by a matrix, that frame is systematic.
+    /// encoding is by evaluation or by a matrix, that frame is systematic. At depth 1 these are plain words.
     Interleaved {
         /// Words in a frame: 1 to 65,536, and at most 16 MiB.
         depth: usize,
@@ -151,12 +151,6 @@ impl Plan {
             Order::HighFirst => padding..length,
             Order::LowFirst => 0..length - padding,
         }
-    }
-
-    /// Whether a message with leading zeros gives a word with as many, which need not be sent. If not, a
-    /// shortened frame is encoded systematically.
-    pub fn shortens_itself(&self) -> bool {
-        matches!(self.code.encoding(), Encoding::Systematic | Encoding::Polynomial)
     }
 }
 

@@ -2,22 +2,20 @@
 
 use std::fmt;
 
-use bytemuck::{cast_slice, pod_read_unaligned};
-
 use super::kernels::grow;
 use super::locator::Locator;
 use super::lock::{Run, SyncCounters, View};
 use super::plan::{MAX_FRAME_BYTES, Plan};
 use super::{Assembler, Framing, dvb};
 use crate::decode::Decoder;
-use crate::decode::soft::SoftValue;
+use crate::decode::soft::{Slicer, SoftValue};
 use crate::error::{Error, Result};
 
 impl Framing {
     /// [`halves`](Self::halves) for a stream of soft values: one a bit, most significant first, positive for a 1.
     ///
     /// The assembler sees only hard decisions, so its [retries for bursts](Assembler::bursts) start off. Turn them on
-    /// only if it is given the symbols that have no value as erasures; else a lost signal passes for zeros.
+    /// only if it is given the erasures that a [`Slicer`] finds; else a lost signal passes for zeros.
     pub fn soft_halves<T: SoftValue>(self, decoder: &Decoder) -> Result<(SoftDeframer<T>, Assembler)> {
         let plan = Plan::new(self, decoder.code(), decoder.backend())?;
         let frame_bytes = plan.depth() * plan.code.n() * plan.code.bits() as usize * size_of::<T>();
@@ -29,13 +27,18 @@ impl Framing {
             return Err(Error::parameter("depth", plan.depth(), reason));
         }
         let (locator, assembler) = Locator::with_assembler(&plan, decoder, plan.code.bits() as usize)?;
-        Ok((SoftDeframer { locator, held: Vec::new(), signs: Vec::new(), start: 0 }, assembler.bursts(false)))
+        let slicer = Slicer::with_backend(&plan.code, plan.backend)?;
+        Ok((
+            SoftDeframer { locator, slicer, held: Vec::new(), signs: Vec::new(), start: 0 },
+            assembler.bursts(false),
+        ))
     }
 }
 
 /// A [`Deframer`](super::Deframer) for soft values. See [`Framing::soft_halves`].
 pub struct SoftDeframer<T> {
     locator: Locator,
+    slicer: Slicer,
     /// Input that may still be needed.
     held: Vec<T>,
     /// A bit for each held value.
@@ -48,15 +51,10 @@ impl<T: SoftValue> SoftDeframer<T> {
     /// Takes the next values of the stream, and appends those of the words of the frames that they complete.
     pub fn push(&mut self, values: &[T], words: &mut Vec<T>) {
         for values in values.chunks(1 << 16) {
-            self.signs.truncate(self.held.len() / 8);
+            let whole_bytes = self.held.len() / 8;
             self.held.extend_from_slice(values);
-            let pack = |values: &[T]| {
-                values
-                    .iter()
-                    .zip((0..8).rev())
-                    .fold(0, |byte, (&value, bit)| byte | u8::from(is_one(value)) << bit)
-            };
-            self.signs.extend(self.held[8 * self.signs.len()..].chunks(8).map(pack));
+            self.signs.resize(self.held.len().div_ceil(8), 0);
+            self.slicer.pack_signs(T::values(&self.held[8 * whole_bytes..]), &mut self.signs[whole_bytes..]);
             self.scan(false, words);
         }
     }
@@ -76,16 +74,11 @@ impl<T: SoftValue> SoftDeframer<T> {
                 ));
             }
             let padding = bits * self.locator.short_frame(sent.len() / bits)?;
-            // The unsent zeros are as sure as the surest value, whatever the scale.
-            let surest = sent
-                .iter()
-                .map(|&value| negated_if(is_one(value), value))
-                .min_by(|&a, &b| to_f32(a).total_cmp(&to_f32(b)));
-            let mut whole = vec![surest.unwrap_or_default(); sent.len() + padding];
+            let mut whole = vec![surest_zero(sent); sent.len() + padding];
             whole[plan.sent(sent.len() + padding, padding)].copy_from_slice(sent);
             gather(&plan, &whole, Run { frames: 1, ..Run::default() }, words);
         }
-        self.locator.tracker.skip_to(end);
+        self.locator.tracker.end_at(end);
         Ok(self.counters())
     }
 
@@ -132,26 +125,15 @@ fn gather<T: SoftValue>(plan: &Plan, values: &[T], run: Run, words: &mut Vec<T>)
     }
 }
 
-#[inline(always)]
-fn to_f32<T: SoftValue>(value: T) -> f32 {
-    match size_of::<T>() {
-        1 => cast_slice::<T, i8>(&[value])[0].into(),
-        _ => cast_slice::<T, f32>(&[value])[0],
-    }
-}
-
-#[inline(always)]
-fn is_one<T: SoftValue>(value: T) -> bool {
-    to_f32(value) > 0.0
+/// A 0 that is as sure as the surest of `values`, whatever their scale.
+fn surest_zero<T: SoftValue>(values: &[T]) -> T {
+    let zeros = values.iter().map(|&value| negated_if(value.into() > 0.0, value));
+    zeros.fold(T::default(), |surest, zero| if zero.into() < surest.into() { zero } else { surest })
 }
 
 #[inline(always)]
 fn negated_if<T: SoftValue>(negate: bool, value: T) -> T {
-    match size_of::<T>() {
-        _ if !negate => value,
-        1 => pod_read_unaligned(&cast_slice::<T, i8>(&[value])[0].saturating_neg().to_ne_bytes()),
-        _ => pod_read_unaligned(&(-to_f32(value)).to_ne_bytes()),
-    }
+    if negate { value.negated() } else { value }
 }
 
 impl<T> fmt::Debug for SoftDeframer<T> {

@@ -42,7 +42,7 @@ impl Writer {
         } else {
             self.messages.resize(outcomes.len() * code.message_bytes(), 0);
             self.decoder.recover(words, outcomes, &mut self.messages)?;
-            if padding > 0 && !self.plan.shortens_itself() {
+            if padding > 0 && !self.plan.code.shortens_itself() {
                 let positions =
                     code.message_positions().start * rows.width..code.message_positions().end * rows.width;
                 let pairs =

@@ -8,8 +8,9 @@ use super::fsk::Fsk;
 use super::{AwgnChannel, Channel, Contender, Damage, Random, SymbolChannel, Tally};
 use crate::code::{Code, Encoder};
 use crate::decode::AnyDecoder;
+use crate::decode::soft::Slicer;
 use crate::error::Result;
-use crate::field::{write_symbol, xor_symbol};
+use crate::field::xor_symbol;
 use crate::outcome::Outcome;
 
 /// The decoders, and a batch at each step of its way.
@@ -17,6 +18,7 @@ pub struct Worker {
     encoder: Encoder,
     channel: Channel,
     depth: usize,
+    slicer: Slicer,
     decoders: Vec<AnyDecoder>,
     messages: Vec<u8>,
     sent: Vec<u8>,
@@ -35,6 +37,7 @@ impl Worker {
             encoder: encoder.clone(),
             channel,
             depth,
+            slicer: Slicer::new(encoder.code()),
             decoders: contenders.iter().map(|contender| contender.0.clone()).collect(),
             messages: Vec::new(),
             sent: Vec::new(),
@@ -79,10 +82,7 @@ impl Worker {
                 let bits = code.bits() as usize;
                 self.soft.resize(words * code.n() * bits, 0.0);
                 AwgnChannel::new(&code, eb_n0, random.next_u64())?.transmit(received, &mut self.soft)?;
-                for (index, values) in self.soft.chunks_exact(bits).enumerate() {
-                    let symbol = values.iter().fold(0, |symbol, &value| symbol << 1 | u16::from(value > 0.0));
-                    write_symbol(received, code.symbol_bytes(), index, symbol);
-                }
+                self.slicer.decide(&self.soft, received)?;
             }
             Channel::Fsk(eb_n0) => {
                 let fsk = Fsk::new(&code, eb_n0)?;

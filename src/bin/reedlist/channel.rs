@@ -11,7 +11,7 @@ use reedlist::soft::SoftValue;
 
 use crate::code_args::CodeArgs;
 use crate::console::{self, counted};
-use crate::decode::options::SoftFormat;
+use crate::decoder_args::SoftFormat;
 use crate::frame_args::{FrameArgs, Layout};
 use crate::io::{Input, Output, RecordReader, RecordWriter, StreamArgs, refuse_clashes};
 

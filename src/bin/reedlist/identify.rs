@@ -1,13 +1,14 @@
 //! `reedlist identify`.
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use reedlist::framing::{Fit, Framing, Identity, identify};
 use reedlist::{Basis, Code};
 
+use crate::console::quoted;
 use crate::io::{Input, Output};
 
 /// How much of the input is looked at.
@@ -108,11 +109,4 @@ fn frame_flags(framing: Framing) -> String {
 fn fill_in_hex(code: &Code) -> String {
     let digits = 2 * code.symbol_bytes();
     code.fill().iter().map(|symbol| format!("{symbol:0digits$X}")).collect()
-}
-
-/// The path as a shell takes it.
-pub fn quoted(path: &Path) -> String {
-    let text = path.display().to_string();
-    let is_plain = text.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,@".contains(letter));
-    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

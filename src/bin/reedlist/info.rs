@@ -6,7 +6,7 @@ use anyhow::Result;
 use reedlist::{Backend, Basis, Check, Code, Encoding, Order, Preset};
 
 use crate::code_args::CodeArgs;
-use crate::decode::options::DecoderArgs;
+use crate::decoder_args::DecoderArgs;
 use crate::io::Output;
 
 #[derive(clap::Args)]

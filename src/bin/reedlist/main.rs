@@ -5,6 +5,7 @@ mod channel;
 mod code_args;
 mod console;
 mod decode;
+mod decoder_args;
 mod encode;
 mod frame_args;
 mod identify;

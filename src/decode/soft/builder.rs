@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::SoftDecoder;
 use super::chase::{Chase, Trials};
 use super::choice::Choice;
-use super::kernels::Kernels;
+use super::kernels::kernels;
 use super::koetter_vardy::{Interpolator, KoetterVardy};
 use super::multiplicity::work;
 use super::patterns::Patterns;
@@ -134,7 +134,8 @@ impl SoftDecoderBuilder {
         let is_brief = multiplicity.is_some() && code.parity() > CHASE_PARITY;
         let patterns = self.patterns(if is_brief { Effort::Fast } else { self.effort })?.map(Arc::new);
         let methods = Methods { patterns, ladder: self.algorithm == SoftAlgorithm::Auto, multiplicity };
-        let (kernels, trials, interpolator) = self.hard.backend().dispatch(code.field(), PartsFor(code))?;
+        let kernels = kernels(code, self.hard.backend())?;
+        let (trials, interpolator) = self.hard.backend().dispatch(code.field(), PartsFor(code))?;
         let search = Search::new(methods, trials, interpolator, Choice::new(code, kernels.clone()));
         Ok(SoftDecoder::from_parts(self.hard, kernels, search))
     }
@@ -179,11 +180,11 @@ impl SoftDecoderBuilder {
 struct PartsFor<'a>(&'a Code);
 
 impl WithLanes for PartsFor<'_> {
-    type Output = (Arc<dyn Kernels>, Box<dyn Trials>, Box<dyn Interpolator>);
+    type Output = (Box<dyn Trials>, Box<dyn Interpolator>);
 
     fn run<L: Lanes>(self, arithmetic: Arithmetic<L>) -> Self::Output {
         let plan = Arc::new(UniquePlan::new(self.0, &arithmetic));
         let interpolator = KoetterVardy::new(Arc::new(Tables::new(plan.clone())));
-        (Arc::new(arithmetic.lanes.isa()), Box::new(Chase::new(plan)), Box::new(interpolator))
+        (Box::new(Chase::new(plan)), Box::new(interpolator))
     }
 }

@@ -69,7 +69,7 @@ impl SoftDecoder {
         let code = hard.code().clone();
         Self {
             stages: Stages::new(hard, search),
-            slicer: Slicer::new(&code, kernels.clone()),
+            slicer: Slicer::with_kernels(&code, kernels.clone()),
             bits: BitReliability::new(code.bits(), kernels),
             symbols: SymbolReliability::new(&code),
             pending: Vec::new(),

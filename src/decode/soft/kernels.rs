@@ -1,9 +1,12 @@
 //! The loops over every soft value.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::value::Values;
-use crate::simd::{Isa, set_bits};
+use crate::code::Code;
+use crate::error::Result;
+use crate::simd::{Arithmetic, Backend, Isa, Lanes, WithLanes, set_bits};
 
 /// The magnitude that a word's median `f32` value gets: fine steps below it, and some room above.
 const MEDIAN_MAGNITUDE: f32 = 96.0;
@@ -22,6 +25,19 @@ pub trait Kernels: Send + Sync {
 
     /// Sets `found` to the index of each byte that lies in `range`.
     fn find_within(&self, bytes: &[u8], range: RangeInclusive<u8>, found: &mut Vec<u32>);
+}
+
+/// The loops of `backend`, if this CPU has it.
+pub fn kernels(code: &Code, backend: Backend) -> Result<Arc<dyn Kernels>> {
+    struct Build;
+    impl WithLanes for Build {
+        type Output = Arc<dyn Kernels>;
+
+        fn run<L: Lanes>(self, arithmetic: Arithmetic<L>) -> Self::Output {
+            Arc::new(arithmetic.lanes.isa())
+        }
+    }
+    backend.dispatch(code.field(), Build)
 }
 
 impl<I: Isa> Kernels for I {

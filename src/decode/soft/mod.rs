@@ -22,5 +22,6 @@ mod value;
 
 pub use builder::{Effort, SoftAlgorithm, SoftDecoderBuilder};
 pub use decoder::SoftDecoder;
+pub use slicer::Slicer;
 pub use value::SoftValue;
 pub(crate) use value::Values;

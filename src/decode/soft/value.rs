@@ -13,7 +13,11 @@ mod sealed {
 /// A soft value, `i8` or `f32`: positive for a 1, negative for a 0, and larger the surer. Any scale will do.
 ///
 /// Zero and NaN say nothing about their bit. An infinity is as sure as any other value far above the rest.
-pub trait SoftValue: sealed::Sealed + Pod + Default + std::fmt::Debug + Send + Sync {
+pub trait SoftValue: sealed::Sealed + Pod + Default + Into<f32> + std::fmt::Debug + Send + Sync {
+    /// The value that is as sure of the other bit: for a source whose positive values mean 0.
+    #[must_use]
+    fn negated(self) -> Self;
+
     /// The value of a received amplitude whose signal is 1 or -1.
     #[doc(hidden)]
     fn from_amplitude(amplitude: f32) -> Self;
@@ -24,6 +28,11 @@ pub trait SoftValue: sealed::Sealed + Pod + Default + std::fmt::Debug + Send + S
 }
 
 impl SoftValue for i8 {
+    #[inline(always)]
+    fn negated(self) -> Self {
+        self.saturating_neg()
+    }
+
     #[inline(always)]
     fn from_amplitude(amplitude: f32) -> Self {
         // Never zero, so that the hard decision is that of the amplitude.
@@ -37,6 +46,11 @@ impl SoftValue for i8 {
 }
 
 impl SoftValue for f32 {
+    #[inline(always)]
+    fn negated(self) -> Self {
+        -self
+    }
+
     #[inline(always)]
     fn from_amplitude(amplitude: f32) -> Self {
         amplitude

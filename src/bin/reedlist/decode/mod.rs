@@ -1,14 +1,15 @@
 //! `reedlist decode`: one thread reads and feeds the pipeline, and this one writes what comes out.
 
 mod erasures;
-mod feed;
 mod framed;
 mod images;
-pub mod options;
+mod last_word;
+mod plain;
 mod report;
 mod sink;
 mod soft;
 mod summary;
+mod values;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -16,19 +17,18 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
 use clap::ValueEnum;
-use reedlist::pipeline::{PipelineBuilder, Receiver, Submitter};
-use reedlist::{Decoder, Radius};
+use reedlist::Decoder;
+use reedlist::pipeline::PipelineBuilder;
 
 use crate::code_args::{CodeArgs, set};
 use crate::console::{self, counted};
+use crate::decoder_args::DecoderArgs;
 use crate::frame_args::{FrameArgs, Layout};
-use crate::io::{Format, Input, Output, RecordReader, RecordWriter, StreamArgs, refuse_clashes};
-use erasures::{ErasureArgs, ErasureMask};
-use feed::Remainder;
-use options::DecoderArgs;
+use crate::io::{Format, Input, Output, RecordWriter, StreamArgs, refuse_clashes};
+use erasures::ErasureArgs;
 use report::Report;
-use sink::{Decoded, Sink};
-use summary::{Ending, Summary};
+use sink::Sink;
+use summary::Summary;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -60,6 +60,9 @@ pub struct Args {
     /// One JSON object of totals
     #[arg(long, value_name = "FILE", help_heading = "Results")]
     summary: Option<PathBuf>,
+    /// Exit with 1 also if any input went unchecked: skipped bytes, a lost lock, or sectors without parity
+    #[arg(long, help_heading = "Results")]
+    strict: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -70,21 +73,8 @@ enum Emit {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let ((layout, code), stream) = (args.frame.resolve(&args.code, args.stream.format)?, &args.stream);
-    ensure!(
-        args.parity.is_none() || matches!(layout, Layout::Verity { .. }),
-        "--parity is for --frame verity"
-    );
-    ensure!(!args.list || layout != Layout::CdRom, "--frame cdrom has no lists: the EDC picks one repair");
-    ensure!(
-        args.decoder.check.is_none() || layout != Layout::CdRom,
-        "--frame cdrom takes no --check: the EDC is its check"
-    );
+    args.refuse_unused_flags(layout)?;
     let is_soft = args.decoder.soft.soft.is_some();
-    ensure!(
-        !is_soft || matches!(layout, Layout::Plain | Layout::Stream(_)),
-        "--frame cdrom and verity take no --soft"
-    );
-    ensure!(!is_soft || !args.list, "--list is for hard input: with --soft, the likeliest codeword wins");
     let decoder = args.decoder.build(&code)?;
     args.decoder.build_soft(&decoder)?;
     let inputs =
@@ -108,7 +98,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         Layout::Stream(framing) if is_soft => {
             soft::run(args, Some(framing), &decoder, input, mask, &mut sink)
         }
-        Layout::Plain => args.decode_plain(&decoder, input, mask, &mut sink),
+        Layout::Plain => plain::run(args, &decoder, input, mask, &mut sink),
         Layout::Stream(framing) => framed::run(args, framing, &decoder, input, mask, &mut sink),
         Layout::CdRom => images::sectors(&decoder, input, mask, &mut sink),
         Layout::Verity { block_size } => images::verity(args, block_size, &decoder, input, mask, &mut sink),
@@ -134,66 +124,42 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     sink.commit()?;
     console::note(&summary);
     if !matches!(layout, Layout::Verity { .. }) {
-        summary.hint(&code, &crate::identify::quoted(&stream.input)).inspect(|hint| console::note(hint));
+        summary.hint(&code, &console::quoted(&stream.input)).inspect(|hint| console::note(hint));
     }
-    Ok(if summary.is_complete() { ExitCode::SUCCESS } else { crate::INCOMPLETE.into() })
+    let is_good = summary.is_complete() && !(args.strict && summary.has_gaps());
+    if is_good && summary.lost_lock() {
+        console::note("lock was lost, so frames may be missing; --strict makes that exit status 1");
+    }
+    Ok(if is_good { ExitCode::SUCCESS } else { crate::INCOMPLETE.into() })
 }
 
 impl Args {
+    fn refuse_unused_flags(&self, layout: Layout) -> Result<()> {
+        ensure!(
+            self.parity.is_none() || matches!(layout, Layout::Verity { .. }),
+            "--parity is for --frame verity"
+        );
+        ensure!(
+            !self.list || layout != Layout::CdRom,
+            "--frame cdrom has no lists: the EDC picks one repair"
+        );
+        ensure!(
+            self.decoder.check.is_none() || layout != Layout::CdRom,
+            "--frame cdrom takes no --check: the EDC is its check"
+        );
+        let is_soft = self.decoder.soft.soft.is_some();
+        ensure!(
+            !is_soft || matches!(layout, Layout::Plain | Layout::Stream(_)),
+            "--frame cdrom and verity take no --soft"
+        );
+        ensure!(!is_soft || !self.list, "--list is for hard input: with --soft, the likeliest codeword wins");
+        Ok(())
+    }
+
     fn pipeline(&self, decoder: &Decoder) -> PipelineBuilder {
         let builder = set(PipelineBuilder::new(decoder.clone()), self.threads, PipelineBuilder::threads);
         // One worker leaves a core for reading and writing, and then a short queue keeps the buffers in the cache.
         if self.threads == Some(1) { builder.queue(4) } else { builder }
-    }
-
-    fn spawn(&self, decoder: &Decoder) -> Result<(Submitter, Receiver)> {
-        let builder = self.pipeline(decoder).messages(self.emit == Emit::Message);
-        Ok(builder.keep_received(self.report.is_some() || self.list).spawn()?)
-    }
-
-    fn decode_plain(
-        &self,
-        decoder: &Decoder,
-        input: Input,
-        mask: Option<ErasureMask>,
-        sink: &mut Sink,
-    ) -> Result<Ending> {
-        let (code, (submitter, receiver)) = (decoder.code().clone(), self.spawn(decoder)?);
-        let reader = RecordReader::new(input, self.stream.format, &code, code.n())?;
-        let feeder = in_background(move || feed::run(reader, mask, submitter, &code));
-        drain(receiver, decoder, sink)?;
-        let remainder = feeder()?;
-        let trailing_bytes = self.decode_remainder(&remainder, decoder, sink)?;
-        Ok(Ending { was_empty: remainder.was_empty, trailing_bytes, ..Ending::default() })
-    }
-
-    /// Decodes what follows the last whole word as a shortened one. Returns the bytes that cannot be a word.
-    fn decode_remainder(&self, remainder: &Remainder, decoder: &Decoder, sink: &mut Sink) -> Result<usize> {
-        let (code, bytes) = (decoder.code(), &remainder.bytes);
-        let k = (bytes.len() / code.symbol_bytes()).saturating_sub(code.parity());
-        if k == 0 || !bytes.len().is_multiple_of(code.symbol_bytes()) {
-            return Ok(bytes.len());
-        }
-        let mut decoder = self.decoder.build_for_last_word(&code.with_message_length(k)?)?;
-        // A whole word of sparse data that was cut short looks like a short one of zeros with a few errors.
-        let mut word = bytes.clone();
-        let errors = decoder.decode_word(&mut word, remainder.erasures.as_deref())?.errors();
-        if errors > 0 && sink.counters.corrected == 0 && word.iter().all(|&byte| byte == 0) {
-            decoder = Decoder::builder(decoder.code()).radius(Radius::Errors(0)).build()?;
-        }
-        let (mut submitter, receiver) = self.spawn(&decoder)?;
-        submitter.submit(bytes, remainder.erasures.as_deref(), 0)?;
-        drop(submitter);
-        let recovered_before = sink.counters.clean + sink.counters.corrected;
-        drain(receiver, &decoder, sink)?;
-        if sink.counters.clean + sink.counters.corrected == recovered_before {
-            let (symbols, name) = (k + code.parity(), &remainder.name);
-            console::note(format_args!(
-                "the last word has {symbols} of {} symbols and failed: {name} may be truncated",
-                code.n()
-            ));
-        }
-        Ok(0)
     }
 }
 
@@ -204,8 +170,4 @@ fn in_background<T: Send + 'static>(
 ) -> impl FnOnce() -> Result<T> {
     let thread = std::thread::spawn(feed);
     move || thread.join().map_err(|_| anyhow!("the reading thread stopped"))?
-}
-
-fn drain(receiver: Receiver, decoder: &Decoder, sink: &mut Sink) -> Result<()> {
-    receiver.into_iter().try_for_each(|batch| sink.write(&Decoded::of(decoder.code(), &batch?)))
 }

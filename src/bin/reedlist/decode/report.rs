@@ -5,11 +5,11 @@ use std::io::Write;
 use anyhow::Result;
 use rayon::ThreadPool;
 use rayon::prelude::*;
-use reedlist::{Code, Decoder, Outcome, Status};
+use reedlist::{Decoder, Outcome, Status};
 use serde::Serialize;
 
-use super::options::DecoderArgs;
 use super::sink::Decoded;
+use crate::decoder_args::DecoderArgs;
 use crate::io::Output;
 use crate::text;
 
@@ -70,9 +70,7 @@ impl Report {
     pub fn write(&mut self, first_word: u64, decoded: &Decoded<'_>) -> Result<()> {
         let is_wanted = |&index: &usize| self.list || decoded.outcomes[index].status() != Status::Clean;
         let wanted: Vec<usize> = (0..decoded.outcomes.len()).filter(is_wanted).collect();
-        let shape = |code: &Code| (code.n(), code.k());
-        let decoder = match self.decoder.take().filter(|decoder| shape(decoder.code()) == shape(decoded.code))
-        {
+        let decoder = match self.decoder.take().filter(|decoder| decoder.code() == decoded.code) {
             Some(decoder) => decoder,
             None => self.options.build_for_last_word(decoded.code)?,
         };

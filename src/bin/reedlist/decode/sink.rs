@@ -1,7 +1,7 @@
 //! Where decoded words go: the output, the report and the totals.
 
 use anyhow::Result;
-use reedlist::pipeline::{Batch, Counters};
+use reedlist::pipeline::{Batch, Counters, Receiver};
 use reedlist::{Code, Outcome};
 
 use super::Emit;
@@ -20,7 +20,7 @@ pub struct Decoded<'a> {
 }
 
 impl<'a> Decoded<'a> {
-    pub fn of(code: &'a Code, batch: &'a Batch) -> Self {
+    fn of(code: &'a Code, batch: &'a Batch) -> Self {
         Self {
             code,
             outcomes: batch.outcomes(),
@@ -50,6 +50,11 @@ pub struct Sink {
 impl Sink {
     pub fn new(writer: RecordWriter, emit: Emit, report: Option<Report>) -> Self {
         Self { writer, counters: Counters::default(), past_t: 0, emit, report }
+    }
+
+    /// Writes all that a pipeline gives.
+    pub fn drain(&mut self, receiver: Receiver, code: &Code) -> Result<()> {
+        receiver.into_iter().try_for_each(|batch| self.write(&Decoded::of(code, &batch?)))
     }
 
     pub fn write(&mut self, decoded: &Decoded<'_>) -> Result<()> {

@@ -83,9 +83,20 @@ impl Summary {
         }
     }
 
-    /// Whether all of the input was recovered.
+    /// Whether every word was recovered.
     pub fn is_complete(&self) -> bool {
         self.ambiguous + self.failed == 0 && self.trailing_bytes == 0 && !self.found_no_frame()
+    }
+
+    /// Whether some of the input lay in no word.
+    pub fn has_gaps(&self) -> bool {
+        self.lost_lock()
+            || self.sync.as_ref().is_some_and(|sync| sync.skipped_bytes > 0)
+            || self.sectors.is_some_and(|sectors| sectors.unprotected > 0)
+    }
+
+    pub fn lost_lock(&self) -> bool {
+        self.sync.as_ref().is_some_and(|sync| sync.lock_losses > 0)
     }
 
     fn found_no_frame(&self) -> bool {

@@ -1,13 +1,15 @@
 //! Files and streams, as bytes and as records of symbols.
 
+mod clashes;
 mod input;
 mod output;
 mod records;
 
 use std::path::{Path, PathBuf};
 
+pub use clashes::refuse_clashes;
 pub use input::Input;
-pub use output::{Output, refuse_clashes};
+pub use output::Output;
 pub use records::{Format, RecordReader, RecordWriter};
 
 /// The input and output of a command that transforms a stream.

@@ -3,11 +3,11 @@
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use reedlist::sim::Contender;
-use reedlist::soft::{Effort, SoftAlgorithm, SoftDecoder};
+use reedlist::soft::{Effort, SoftAlgorithm, SoftDecoder, SoftDecoderBuilder};
 use reedlist::{Algorithm, Backend, Code, Decoder, Radius};
 
 use crate::code_args::set;
-use crate::decode::options::EffortArg;
+use crate::decoder_args::{EffortArg, parse_radius};
 
 const MAX_DECODERS: usize = 16;
 
@@ -106,8 +106,8 @@ impl DecoderArgs {
             MethodArg::Kv => SoftAlgorithm::KoetterVardy,
         };
         let soft = SoftDecoder::builder(hard.build()?).effort(effort).algorithm(algorithm);
-        let soft = set(soft, flips, |soft, flips| soft.flips(flips));
-        Ok(set(soft, multiplicity, |soft, multiplicity| soft.multiplicity(multiplicity)).build()?.into())
+        let soft = set(soft, flips, SoftDecoderBuilder::flips);
+        Ok(set(soft, multiplicity, SoftDecoderBuilder::multiplicity).build()?.into())
     }
 }
 
@@ -118,9 +118,7 @@ fn parse_entry(text: &str) -> Result<Entry, String> {
     let none = SoftOptions::default();
     let kind = match (name, option) {
         ("classical", None) => Kind::Hard(Algorithm::Classical, Radius::Unique),
-        ("hard", Some("unique")) => Kind::Hard(Algorithm::Auto, Radius::Unique),
-        ("hard", Some("auto")) => Kind::Hard(Algorithm::Auto, Radius::Auto),
-        ("hard", _) => Kind::Hard(Algorithm::Auto, number()?.map_or(Radius::Auto, Radius::Errors)),
+        ("hard", _) => Kind::Hard(Algorithm::Auto, option.map_or(Ok(Radius::Auto), parse_radius)?),
         ("soft", _) => {
             let effort = option.map(|effort| EffortArg::from_str(effort, true)).transpose();
             Kind::Soft(SoftOptions {

@@ -133,13 +133,13 @@ impl DecoderArgs {
     }
 
     /// The decoder of a stream's short last word, whose code may not reach the radius that the others have.
-    pub fn build_for_last_word(&self, code: &Code) -> Result<Decoder> {
+    pub fn build_for_last_word(&self, code: &Code) -> reedlist::Result<Decoder> {
         let builder = self.builder(code);
         let radius = match self.radius {
             Radius::Errors(errors) => Radius::Errors(errors.min(builder.largest_radius())),
             other => other,
         };
-        Ok(builder.radius(radius).build()?)
+        builder.radius(radius).build()
     }
 
     pub fn builder(&self, code: &Code) -> DecoderBuilder {
@@ -160,7 +160,7 @@ impl DecoderArgs {
     }
 }
 
-fn parse_radius(text: &str) -> Result<Radius, String> {
+pub fn parse_radius(text: &str) -> Result<Radius, String> {
     match text {
         "auto" => Ok(Radius::Auto),
         "unique" => Ok(Radius::Unique),
