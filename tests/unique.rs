@@ -114,6 +114,28 @@ fn presets_match_the_classical_decoder() {
     }
 }
 
+/// Such tiles take the dense way of correcting, and each eight or sixteen roots more take another way of finding them.
+#[test]
+fn tiles_whose_words_all_have_many_errors_are_corrected() {
+    let rng = &mut rng(12);
+    for (bits, n, k) in [(8, 204, 188), (8, 255, 175), (5, 24, 12), (10, 300, 230)] {
+        let code = Code::builder().bits(bits).n(n).k(k).build().unwrap();
+        let mut decoders: Vec<_> =
+            Backend::available().map(|backend| fast(&code, Radius::Unique, backend)).collect();
+        for errors in [1, 3, 4, 5, 8, 9, 16, 17, 33].into_iter().filter(|&errors| errors <= code.t()) {
+            let (_, sent) = random_words(rng, &code, 128);
+            let mut words = sent.clone();
+            for (index, word) in words.chunks_mut(code.word_bytes()).enumerate() {
+                damage(rng, &code, word, (errors + index % 2).min(code.t()), 0);
+            }
+            for decoder in &mut decoders {
+                let (decoded, outcomes) = decode(decoder, &words, None);
+                assert!(decoded == sent && outcomes[126].errors() == errors, "{decoder:?}, {errors} errors");
+            }
+        }
+    }
+}
+
 #[test]
 fn long_words_match_the_classical_decoder() {
     let code =

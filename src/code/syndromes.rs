@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Basis, Code, ParityChecks};
 use crate::field::{Symbol, read_symbol};
 use crate::gfft::Gfft;
-use crate::simd::{Arithmetic, Lanes, Records, RowTable, load_scaled_tile};
+use crate::simd::{Arithmetic, Lanes, Records, RowTable, clear_rows, load_scaled_tile};
 
 /// The most positions in a table for one word. Longer words go through it block by block.
 pub(crate) const WORD_BLOCK: usize = 1024;
@@ -85,8 +85,8 @@ impl<L: Lanes> Syndromes<L> {
             weigh,
             &mut tile[positions.clone()],
         );
-        bytemuck::fill_zeroes(&mut tile[..positions.start]);
-        bytemuck::fill_zeroes(&mut tile[positions.end..code.span()]);
+        clear_rows::<L>(&mut tile[..positions.start]);
+        clear_rows::<L>(&mut tile[positions.end..code.span()]);
         if !code.punctured().is_empty() {
             code.slots().iter().enumerate().rev().for_each(|(position, &slot)| tile.swap(position, slot));
         }

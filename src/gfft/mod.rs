@@ -10,7 +10,7 @@ mod tests;
 
 use butterfly::Butterflies;
 
-use crate::simd::{Arithmetic, Lanes, store_first};
+use crate::simd::{Arithmetic, Lanes, clear_rows, store_first};
 
 /// The most Horner chains that run side by side, to hide the latency of a product.
 const MAX_CHAINS: usize = 8;
@@ -83,7 +83,7 @@ impl<L: Lanes> Gfft<L> {
                 _ => self.outputs_in_registers::<255>(tile, inputs, output),
             };
         }
-        bytemuck::fill_zeroes(&mut tile[inputs..self.order]);
+        clear_rows::<L>(&mut tile[inputs..self.order]);
         match self.radix {
             15 => self.inner_in_place::<15>(tile),
             _ => self.inner_in_place::<3>(tile),
@@ -99,14 +99,18 @@ impl<L: Lanes> Gfft<L> {
             _ if !self.factors(outputs, coefficients.len()) => {
                 self.horner_across_outputs(coefficients, coefficients.len(), 1, &mut tile[..outputs]);
             }
+            // DVB's locator, at its length.
+            15 if const { L::BYTES == 1 } && coefficients.len() <= 9 && 15 * outputs <= 12 * self.order => {
+                self.evaluate_factored::<15, 9, 12, false>(coefficients, tile)
+            }
             15 if const { L::BYTES == 1 } && coefficients.len() <= 9 => {
-                self.evaluate_factored::<15, 9, false>(coefficients, tile)
+                self.evaluate_factored::<15, 9, 15, false>(coefficients, tile)
             }
-            15 => self.evaluate_factored::<15, 15, false>(coefficients, tile),
+            15 => self.evaluate_factored::<15, 15, 15, false>(coefficients, tile),
             _ if const { L::BYTES == 2 } && self.is_short() => {
-                self.evaluate_factored::<3, 3, true>(coefficients, tile)
+                self.evaluate_factored::<3, 3, 3, true>(coefficients, tile)
             }
-            _ => self.evaluate_factored::<3, 3, false>(coefficients, tile),
+            _ => self.evaluate_factored::<3, 3, 3, false>(coefficients, tile),
         }
     }
 
@@ -187,7 +191,7 @@ impl<L: Lanes> Gfft<L> {
         output: &mut [L::Vector],
     ) {
         let lanes = self.arithmetic.lanes;
-        bytemuck::fill_zeroes(&mut tile[inputs..ROWS]);
+        clear_rows::<L>(&mut tile[inputs..ROWS]);
         lanes.vectorize(
             #[inline(always)]
             || {
@@ -229,8 +233,9 @@ impl<L: Lanes> Gfft<L> {
     }
 
     /// For each coset of the inner subgroup, folds the polynomial modulo x^RADIX - 1 and transforms that.
-    /// If `LIVE` is below `RADIX`, there are no more coefficients than that.
-    fn evaluate_factored<const RADIX: usize, const LIVE: usize, const SHORT: bool>(
+    /// If `LIVE` is below `RADIX`, there are no more coefficients than that. Only the first `WANTED` values of each
+    /// coset are computed.
+    fn evaluate_factored<const RADIX: usize, const LIVE: usize, const WANTED: usize, const SHORT: bool>(
         &self,
         coefficients: &[L::Vector],
         tile: &mut [L::Vector],
@@ -268,13 +273,14 @@ impl<L: Lanes> Gfft<L> {
                         }
                     }
                     for at in 1..LIVE {
-                        group[at] = lanes.scale_short::<SHORT>(
-                            group[at],
-                            &factors[usize::from(powers[first * at].into())],
-                        );
+                        let twiddle = match L::BYTES == 1 && RADIX == 15 && gap == 17 {
+                            true => &self.twiddles[..17][first][at],
+                            false => &factors[usize::from(powers[first * at].into())],
+                        };
+                        group[at] = lanes.scale_short::<SHORT>(group[at], twiddle);
                     }
                     self.butterflies.transform(lanes, &mut group);
-                    for at in 0..RADIX {
+                    for at in 0..WANTED {
                         tile[first + at * gap] = group[at];
                     }
                 }

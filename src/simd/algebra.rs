@@ -29,6 +29,11 @@ pub trait Algebra<L: Lanes>: Copy + Send + Sync + 'static {
     /// `sum + multiplier * row`.
     fn mul_add(self, sum: Self::Row, multiplier: &Self::Multiplier, row: &Self::Row) -> Self::Row;
 
+    /// `a / b`, for a non-zero `b`, where that is as cheap as a product.
+    #[inline(always)]
+    fn quotient(self, _a: &Self::Row, _b: &Self::Row) -> Option<Self::Row> {
+        None
+    }
     /// The flags of non-zero elements.
     fn nonzero(self, row: &Self::Row) -> Register<L>;
     /// `yes` for flagged words, `no` for the others.
@@ -78,6 +83,11 @@ impl<L: Lanes> Algebra<L> for Native<L> {
         let isa = self.0.isa();
         sum.as_mut()[0] = isa.xor(sum.as_ref()[0], isa.aes_mul(*multiplier, row.as_ref()[0]));
         sum
+    }
+
+    #[inline(always)]
+    fn quotient(self, a: &L::Vector, b: &L::Vector) -> Option<L::Vector> {
+        Some(self.mul_add(L::zero(), &self.0.isa().aes_inv(b.as_ref()[0]), a))
     }
 
     #[inline(always)]

@@ -132,6 +132,20 @@ pub trait Isa: Copy + Send + Sync + 'static {
         self.sub(counts, mask)
     }
 
+    /// Doubles `a`, wrapping, where `mask` is set.
+    #[inline(always)]
+    fn double_where(self, a: Self::Register, mask: Self::Register) -> Self::Register {
+        self.add(a, self.and(a, mask))
+    }
+
+    /// Transposes 8 x 8 bits within each byte position; it is its own inverse.
+    #[inline(always)]
+    fn transpose_bits(self, square: &mut [Self::Register; 8]) {
+        swap_bits::<Self, 1, 0x55>(self, square);
+        swap_bits::<Self, 2, 0x33>(self, square);
+        swap_bits::<Self, 4, 0x0f>(self, square);
+    }
+
     /// [`select`](Self::select) by a mask, which some instruction sets do in one step.
     #[inline(always)]
     fn select_lanes(self, mask: Self::Register, yes: Self::Register, no: Self::Register) -> Self::Register {
@@ -148,6 +162,18 @@ pub trait Isa: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn store(self, a: Self::Register, bytes: &mut [u8]) {
         bytes[..Self::WIDTH].copy_from_slice(bytemuck::bytes_of(&a));
+    }
+}
+
+/// One round of [`Isa::transpose_bits`]. The constants make sure that it is unrolled.
+#[inline(always)]
+fn swap_bits<I: Isa, const DISTANCE: usize, const MASK: u8>(isa: I, square: &mut [I::Register; 8]) {
+    for pair in 0..4 {
+        let row = pair / DISTANCE * 2 * DISTANCE + pair % DISTANCE;
+        let (low, high) = (square[row], square[row + DISTANCE]);
+        let swapped = isa.and(isa.xor(isa.shift_right(low, DISTANCE as u32), high), isa.splat(MASK));
+        square[row] = isa.xor(low, isa.shift_left(swapped, DISTANCE as u32));
+        square[row + DISTANCE] = isa.xor(high, swapped);
     }
 }
 

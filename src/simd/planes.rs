@@ -35,23 +35,6 @@ impl<L: Lanes, const M: usize> Planes<L, M> {
         }
         result
     }
-
-    /// Transposes 8 x 8 bits within each byte position; it is its own inverse.
-    #[inline(always)]
-    fn transpose(self, square: &mut [Register<L>; 8]) {
-        let isa = self.lanes.isa();
-        for (distance, mask) in [(1, 0x55), (2, 0x33), (4, 0x0f)] {
-            for row in 0..8 {
-                if row & distance == 0 {
-                    let (low, high) = (square[row], square[row + distance]);
-                    let swapped =
-                        isa.and(isa.xor(isa.shift_right(low, distance as u32), high), isa.splat(mask));
-                    square[row] = isa.xor(low, isa.shift_left(swapped, distance as u32));
-                    square[row + distance] = isa.xor(high, swapped);
-                }
-            }
-        }
-    }
 }
 
 impl<L: Lanes, const M: usize> Algebra<L> for Planes<L, M> {
@@ -69,7 +52,7 @@ impl<L: Lanes, const M: usize> Algebra<L> for Planes<L, M> {
             for (at, register) in square.iter_mut().enumerate() {
                 *register = tile(at).as_ref()[byte];
             }
-            self.transpose(&mut square);
+            self.lanes.isa().transpose_bits(&mut square);
             planes.copy_from_slice(&square[..planes.len()]);
         }
         row
@@ -81,7 +64,7 @@ impl<L: Lanes, const M: usize> Algebra<L> for Planes<L, M> {
         for (byte, planes) in row.chunks(8).enumerate() {
             let mut square = [Register::<L>::zeroed(); 8];
             square[..planes.len()].copy_from_slice(planes);
-            self.transpose(&mut square);
+            self.lanes.isa().transpose_bits(&mut square);
             for (vector, register) in vectors.iter_mut().zip(square) {
                 vector.as_mut()[byte] = register;
             }

@@ -32,6 +32,7 @@ fn byte_operations_match_u8_for_all_pairs() {
             agrees(isa.permute(x, isa.and(y, isa.splat(L::WIDTH as u8 - 1))), &|_, b| {
                 a[usize::from(b) % L::WIDTH]
             });
+            agrees(isa.double_where(x, isa.le(x, y)), &|a, b| a << u8::from(a <= b));
             agrees(isa.negative(y), &|_, b| mask(b >= 0x80));
             agrees(isa.and(isa.shift_left(x, 3), isa.splat(0xf8)), &|a, _| a << 3);
             agrees(isa.and(isa.shift_right(x, 3), isa.splat(0x1f)), &|a, _| a >> 3);

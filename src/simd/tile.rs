@@ -163,3 +163,11 @@ pub fn store_first<V: Copy, const N: usize>(sums: [V; N], rows: &mut [V]) {
         rows.copy_from_slice(&spilled[..rows.len()]);
     }
 }
+
+/// Zeroes `rows`. They are often none, and then even the call of `memset` shows in a tile's time.
+#[inline(always)]
+pub fn clear_rows<L: Lanes>(rows: &mut [L::Vector]) {
+    if !rows.is_empty() {
+        bytemuck::fill_zeroes(rows);
+    }
+}

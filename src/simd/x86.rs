@@ -1,5 +1,6 @@
 //! The x86-64 backends: `avx2`, `gfni256` and `gfni512`.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::isa::{BLOCK, Isa, assert_block_fits, nibble_tables, transpose_parts};
@@ -209,6 +210,17 @@ const fn byte_indices(first: usize, step: usize, run: usize, gap: usize) -> [u8;
     indices
 }
 
+/// The compiler would turn the intrinsic for this into a shift by a variable, which bytes do not have.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn masked_double(mut a: __m512i, mask: __mmask64) -> __m512i {
+    // SAFETY: one instruction of the enabled set, which touches only the registers that it is given.
+    unsafe {
+        asm!("vpaddb {a}{{{mask}}}, {a}, {a}", a = inout(zmm_reg) a, mask = in(kreg) mask, options(pure, nomem, nostack, preserves_flags));
+    }
+    a
+}
+
 impl Isa for Gfni512 {
     const WIDTH: usize = 64;
     const HAS_AES_FIELD: bool = true;
@@ -247,6 +259,7 @@ impl Isa for Gfni512 {
         fn count_where(counts: __m512i, mask: __m512i) -> __m512i {
             _mm512_mask_adds_epu8(counts, _mm512_movepi8_mask(mask), counts, _mm512_set1_epi8(1))
         }
+        fn double_where(a: __m512i, mask: __m512i) -> __m512i { masked_double(a, _mm512_movepi8_mask(mask)) }
         fn slide(below: __m512i, a: __m512i) -> __m512i {
             _mm512_permutex2var_epi8(below, bytemuck::cast(const { byte_indices(63, 1, 1, 0) }), a)
         }

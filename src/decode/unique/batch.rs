@@ -144,15 +144,14 @@ impl<L: Lanes, A: Algebra<L>> Workers<L, A> {
         match &mut self.solver {
             // The solver costs the same however few lanes are in use: about as much as a word for each tile.
             Some(solver) if queue.words.len() > 2 * A::TILES => {
+                queue.pad();
                 solver.solve(plan, queue, batch.erasures);
                 let mut longest = 0;
                 for (indices, solution) in queue.words.chunks(L::WIDTH).zip(&mut solver.solutions) {
-                    let (valid, length) = self.search.check(plan, solution, batch.radius, indices);
-                    self.search.gather(plan, &mut solution.roots[..length]);
-                    (solution.valid, longest) = (valid, length.max(longest));
+                    longest = longest.max(self.search.locate(plan, solution, batch.radius, indices));
                 }
                 solver.evaluate(plan.arithmetic().lanes, longest);
-                for (indices, solution) in queue.words.chunks(L::WIDTH).zip(&solver.solutions) {
+                for (indices, solution) in queue.words.chunks(L::WIDTH).zip(&mut solver.solutions) {
                     mend(plan, solution, indices, batch.words, batch.outcomes);
                 }
             }
@@ -169,7 +168,7 @@ impl<L: Lanes, A: Algebra<L>> Workers<L, A> {
                 }
             }
         }
-        queue.clear();
+        queue.words.clear();
     }
 }
 
@@ -204,11 +203,11 @@ impl<L: Lanes, A: Algebra<L>> FastStage<L> for BatchDecoder<L, A> {
         syndromes.chunks_exact(code.parity()).for_each(|tile| queue.push_tile(tile, 0, L::ALL));
         // Every lane stands for the one word whose erasures are given.
         queue.words.fill(0);
+        queue.pad();
         solver.solve(plan, queue, erasures);
         for (bits, solution) in correctable.iter_mut().zip(&solver.solutions) {
-            let (valid, _) = workers.search.check(plan, solution, code.t(), &queue.words);
-            *bits = plan.arithmetic().lanes.isa().top_bits(valid);
+            *bits = workers.search.check(plan, solution);
         }
-        queue.clear();
+        queue.words.clear();
     }
 }

@@ -1,6 +1,6 @@
 //! Damaged words that wait for enough company to fill the solver's lanes.
 
-use crate::simd::{Lanes, set_bits};
+use crate::simd::{Lanes, clear_rows, set_bits};
 
 /// Marks a lane that holds no damaged word.
 pub const VACANT: usize = usize::MAX;
@@ -8,7 +8,7 @@ pub const VACANT: usize = usize::MAX;
 /// Syndromes in tiles, and the word that each lane stands for.
 pub struct Queue<L: Lanes> {
     parity: usize,
-    /// Tile after tile. Lanes past the queued ones are zero, which the solver takes for clean words.
+    /// Tile after tile. After [`pad`](Self::pad), lanes past the queued ones are zero, which is a clean word.
     syndromes: Vec<L::Vector>,
     /// For each lane in use, the word's index in the batch.
     pub words: Vec<usize>,
@@ -52,15 +52,19 @@ impl<L: Lanes> Queue<L> {
     #[inline]
     pub fn push_lane(&mut self, syndromes: &[L::Vector], lane: usize, word: usize) {
         let next = self.words.len();
-        for (target, source) in self.syndromes[next / L::WIDTH * self.parity..].iter_mut().zip(syndromes) {
+        let tile = &mut self.syndromes[next / L::WIDTH * self.parity..][..self.parity];
+        if next.is_multiple_of(L::WIDTH) {
+            bytemuck::fill_zeroes(tile);
+        }
+        for (target, source) in tile.iter_mut().zip(syndromes) {
             L::set(target, next, L::get(source, lane));
         }
         self.words.push(word);
     }
 
-    pub fn clear(&mut self) {
+    /// Clears the tiles that hold no word.
+    pub fn pad(&mut self) {
         let used = self.tiles() * self.parity;
-        bytemuck::fill_zeroes(&mut self.syndromes[..used]);
-        self.words.clear();
+        clear_rows::<L>(&mut self.syndromes[used..]);
     }
 }

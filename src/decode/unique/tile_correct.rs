@@ -4,7 +4,7 @@
 
 use super::plan::UniquePlan;
 use super::queue::VACANT;
-use super::tile_solve::Solution;
+use super::tile_solve::{RootRow, Solution};
 use crate::field::xor_symbol;
 use crate::outcome::{Changes, Outcome};
 use crate::simd::{Isa, Lanes, Register, set_bits};
@@ -12,7 +12,7 @@ use crate::simd::{Isa, Lanes, Register, set_bits};
 /// Mends the valid words and writes every outcome. `indices` holds each lane's word, or [`VACANT`].
 pub fn mend<L: Lanes>(
     plan: &UniquePlan<L>,
-    solution: &Solution<L>,
+    solution: &mut Solution<L>,
     indices: &[usize],
     words: &mut [u8],
     outcomes: &mut [Outcome],
@@ -22,11 +22,10 @@ pub fn mend<L: Lanes>(
     lanes.vectorize(
         #[inline(always)]
         || {
-            let mut starts = [0; 64];
-            starts.iter_mut().zip(indices).for_each(|(start, index)| *start = index.wrapping_mul(n));
-            let lengths = isa.and(solution.valid, isa.add(solution.errors, solution.erasures));
+            let lengths = isa.and(solution.valid, solution.lengths(isa));
             let [mut symbols, mut low_bits, mut high_bits] = [isa.splat(0); 3];
-            for (rank, row) in solution.roots.iter().enumerate() {
+            let (mut shared, mut ranks) = (0, 0);
+            for (rank, row) in solution.roots.iter_mut().enumerate() {
                 let present = isa.le(isa.splat(rank as u8 + 1), lengths);
                 if isa.top_bits(present) == 0 {
                     break;
@@ -34,7 +33,9 @@ pub fn mend<L: Lanes>(
                 let quotient = arithmetic.mul(row.evaluator, arithmetic.inv(row.derivative));
                 let value = arithmetic.mul(quotient, lanes.lookup(&plan.gains, row.position));
                 let value = lanes.keep(present, lanes.scale(value, &plan.to_symbol));
-                scatter::<L>(isa.top_bits(present), &starts, &row.position, &value, words);
+                row.value = value;
+                shared += usize::from(isa.top_bits(present) == L::ALL);
+                ranks += 1;
 
                 symbols = isa.sub(symbols, isa.not(lanes.is_zero(value)));
                 for &register in value.as_ref() {
@@ -43,6 +44,7 @@ pub fn mend<L: Lanes>(
                     low_bits = sum;
                 }
             }
+            scatter(isa, &solution.roots[..ranks], shared, lengths, indices, n, words);
             write_outcomes::<L>(
                 &[solution.valid, solution.errors, symbols, low_bits, high_bits],
                 indices,
@@ -52,29 +54,52 @@ pub fn mend<L: Lanes>(
     );
 }
 
-/// Adds each chosen lane's value to its word, which starts at the lane's entry of `starts`.
+/// Adds the values of `rows` to the words. A lane has as many rows as its length, and all have the first `shared`.
 #[inline(always)]
 fn scatter<L: Lanes>(
-    chosen: u64,
-    starts: &[usize; 64],
-    positions: &L::Vector,
-    values: &L::Vector,
+    isa: L::Isa,
+    rows: &[RootRow<L>],
+    shared: usize,
+    lengths: Register<L>,
+    indices: &[usize],
+    n: usize,
     words: &mut [u8],
 ) {
-    let mut add = |lane: usize| {
-        xor_symbol(
-            words,
-            L::BYTES,
-            starts[lane] + usize::from(L::get(positions, lane)),
-            L::get(values, lane),
-        );
-    };
-    if chosen == L::ALL {
-        for first in (0..L::WIDTH).step_by(8) {
-            (first..first + 8).for_each(&mut add);
+    let (fours, rest) = rows[..shared].as_chunks::<4>();
+    for rows in fours {
+        add_to_all(rows, indices, n, words);
+    }
+    for row in rest {
+        add_to_all(std::array::from_ref(row), indices, n, words);
+    }
+    for (rank, row) in rows.iter().enumerate().skip(shared) {
+        for lane in set_bits(isa.top_bits(isa.le(isa.splat(rank as u8 + 1), lengths))) {
+            let at = indices[lane] * n + usize::from(L::get(&row.position, lane));
+            xor_symbol(words, L::BYTES, at, L::get(&row.value, lane));
         }
-    } else {
-        set_bits(chosen).for_each(add);
+    }
+}
+
+/// Corrects each lane's word at the roots of `rows`, which every lane has.
+#[inline(always)]
+fn add_to_all<L: Lanes, const ROWS: usize>(
+    rows: &[RootRow<L>; ROWS],
+    indices: &[usize],
+    n: usize,
+    words: &mut [u8],
+) {
+    for (lane, &index) in indices[..L::WIDTH].iter().enumerate() {
+        let correct = |word: &mut [u8]| {
+            for row in rows {
+                xor_symbol(word, L::BYTES, L::get(&row.position, lane).into(), L::get(&row.value, lane));
+            }
+        };
+        // A byte indexes 256 bytes without a check, and all but the last word have that many from their start.
+        let onwards = &mut words[index * n * L::BYTES..];
+        match onwards.first_chunk_mut::<256>() {
+            Some(window) if L::BYTES == 1 => correct(window),
+            _ => correct(onwards),
+        }
     }
 }
 

@@ -1,4 +1,9 @@
 //! The root search for a tile of solved words.
+//!
+//! Each word's i-th root must end up in row i, without a branch on any word. A sweep over the positions keeps a byte
+//! for each word, with a bit for each of eight ranks whose root is still *ahead*; a root shifts the lowest one out.
+//! From one position to the next, one bit of the position's Gray code flips. Adding the byte to a plane for that bit
+//! flips it for just the ranks still ahead, so at the end the planes spell the position of every rank's root.
 
 use bytemuck::Zeroable;
 
@@ -7,134 +12,202 @@ use super::queue::VACANT;
 use super::tile_solve::{RootRow, Solution};
 use crate::simd::{Isa, Lanes, Register};
 
-/// The ranks that one pass over the flags finds.
-const RANKS: usize = 4;
+/// The ranks in a byte, and the positions in one turn of the sweep's loop.
+const EIGHT: usize = 8;
+/// The most ranks that one sweep finds.
+const SWEEP_RANKS: usize = 2 * EIGHT;
 
 /// The scratch for finding roots.
 pub struct RootSearch<L: Lanes> {
     /// The locators' values. Screening borrows this as well, which keeps the working set small.
     pub values: Vec<L::Vector>,
-    blocks: Vec<Block<L>>,
-}
-
-/// The roots among eight positions.
-#[derive(Clone, Copy)]
-struct Block<L: Lanes> {
-    /// For each word, a bit for each position.
-    flags: Register<L>,
-    /// Each word's number of roots in earlier blocks.
-    before: Register<L>,
 }
 
 impl<L: Lanes> RootSearch<L> {
     pub fn new(plan: &UniquePlan<L>) -> Self {
         let code = plan.code();
         let rows = plan.at_roots.rows(code.span(), code.parity() + 1).max(plan.syndromes.tile_rows());
-        let block = Block { flags: Zeroable::zeroed(), before: Zeroable::zeroed() };
-        Self { values: vec![L::zero(); rows.next_multiple_of(8)], blocks: vec![block; code.n().div_ceil(8)] }
+        Self { values: vec![L::zero(); rows.next_multiple_of(EIGHT)] }
     }
 
-    /// Returns the mask of the words within the radius whose locator has as many roots as its length, and the
-    /// largest such length. `words` says which lanes are in use.
-    pub fn check(
-        &mut self,
-        plan: &UniquePlan<L>,
-        solution: &Solution<L>,
-        radius: usize,
-        words: &[usize],
-    ) -> (Register<L>, usize) {
-        let (lanes, code) = (plan.arithmetic().lanes, plan.code());
-        let isa = lanes.isa();
+    /// The mask of the words within t whose locator has as many roots as its length.
+    pub fn check(&mut self, plan: &UniquePlan<L>, solution: &Solution<L>) -> u64 {
+        let (lanes, isa) = (plan.arithmetic().lanes, plan.arithmetic().lanes.isa());
         lanes.vectorize(
             #[inline(always)]
             || {
-                let mut occupied = [0; 64];
-                occupied
-                    .iter_mut()
-                    .zip(words)
-                    .for_each(|(mask, &word)| *mask = if word == VACANT { 0 } else { 0xff });
-                let lengths = isa.add(solution.errors, solution.erasures);
-                let in_capacity = isa.le(solution.errors, isa.sub(isa.splat(code.parity() as u8), lengths));
-                let in_radius = isa.le(solution.errors, isa.splat(radius.min(code.t()) as u8));
-                let possible = isa.and(isa.load(&occupied), isa.and(in_capacity, in_radius));
-                let length = largest::<L>(isa.and(possible, lengths));
+                let (possible, length) = self.evaluate(plan, solution, plan.code().t(), isa.splat(0xff));
                 if length == 0 {
-                    return (possible, 0);
+                    return isa.top_bits(possible);
                 }
-                plan.at_roots.evaluate(&solution.locator[..=length], code.span(), &mut self.values);
-                let valid = isa.and(possible, isa.eq(self.flag_roots(plan), lengths));
-                (valid, largest::<L>(isa.and(valid, lengths)))
+                let mut counts = [isa.splat(0); 4];
+                for values in self.values[..plan.code().n().next_multiple_of(4)].as_chunks::<4>().0 {
+                    for at in 0..4 {
+                        counts[at] = isa.count_where(counts[at], lanes.is_zero(values[at]));
+                    }
+                }
+                let roots = isa.add(isa.add(counts[0], counts[1]), isa.add(counts[2], counts[3]));
+                isa.top_bits(isa.and(possible, isa.eq(roots, solution.lengths(isa))))
             },
         )
     }
 
-    /// Sets the flags from the values, and returns each word's number of roots.
-    #[inline(always)]
-    fn flag_roots(&mut self, plan: &UniquePlan<L>) -> Register<L> {
-        let (lanes, code) = (plan.arithmetic().lanes, plan.code());
-        let isa = lanes.isa();
-        if !code.punctured().is_empty() {
-            for (position, &slot) in code.slots().iter().enumerate() {
-                self.values[position] = self.values[slot];
-            }
-        }
-        let values = &mut self.values[..code.n().next_multiple_of(8)];
-        values[code.n()..].fill(lanes.splat(1));
-        let mut roots = isa.splat(0);
-        for (block, values) in self.blocks.iter_mut().zip(values.as_chunks::<8>().0) {
-            let mut flags = isa.splat(0);
-            for bit in 0..8 {
-                flags =
-                    isa.select_lanes(lanes.is_zero(values[bit]), isa.add(flags, isa.splat(1 << bit)), flags);
-            }
-            *block = Block { flags, before: roots };
-            roots = isa.add(roots, isa.count_ones(flags));
-        }
-        roots
-    }
-
-    /// After [`check`](Self::check): puts each word's i-th root in row i. A word with fewer gets some position.
-    ///
-    /// The root of a given rank is in the last block that has at most that many before it.
-    pub fn gather(&self, plan: &UniquePlan<L>, rows: &mut [RootRow<L>]) {
-        let lanes = plan.arithmetic().lanes;
-        let isa = lanes.isa();
+    /// Sets the solution's mask of valid words, those that [`check`](Self::check) would pass at this radius, and puts
+    /// each word's i-th root in row i; a word with fewer gets some position. Returns the most roots of a valid word.
+    /// `words` says which lanes are in use.
+    pub fn locate(
+        &mut self,
+        plan: &UniquePlan<L>,
+        solution: &mut Solution<L>,
+        radius: usize,
+        words: &[usize],
+    ) -> usize {
+        let (lanes, isa) = (plan.arithmetic().lanes, plan.arithmetic().lanes.isa());
         lanes.vectorize(
             #[inline(always)]
             || {
-                let (none, one) = (isa.splat(0), isa.splat(1));
-                // The flags of the latest root's block that no rank has taken yet.
-                let mut left = none;
-                for (rows, first_rank) in rows.chunks_mut(RANKS).zip((0..).step_by(RANKS)) {
-                    let (mut flags, mut starts) = ([none; RANKS], [L::zero(); RANKS]);
-                    let (mut start, eight) = (L::zero(), lanes.splat(8));
-                    for (index, block) in self.blocks.iter().enumerate() {
-                        for at in 0..RANKS {
-                            let reached = isa.le(block.before, isa.splat((first_rank + at) as u8));
-                            flags[at] = isa.select_lanes(reached, block.flags, flags[at]);
-                            starts[at] = lanes.select(reached, start, starts[at]);
-                        }
-                        if L::BYTES == 1 {
-                            start.as_mut()[0] = isa.add(start.as_ref()[0], eight.as_ref()[0]);
-                        } else {
-                            start = lanes.splat((8 * (index + 1)) as u16);
-                        }
-                    }
-                    for at in 0..RANKS {
-                        let flags = isa.select_lanes(isa.eq(left, none), flags[at], left);
-                        let below = isa.sub(flags, one);
-                        left = isa.and(flags, below);
-                        let bit = isa.and(isa.count_ones(isa.xor(below, left)), isa.splat(7));
-                        let mut position = starts[at];
-                        position.as_mut()[0] = isa.or(position.as_ref()[0], bit);
-                        if let Some(row) = rows.get_mut(at) {
-                            (row.position, row.root) = (position, lanes.lookup(&plan.roots, position));
-                        }
-                    }
+                let mut occupied = [0; 64];
+                for (mask, &word) in occupied.iter_mut().zip(words) {
+                    *mask = if word == VACANT { 0 } else { 0xff };
                 }
+                let (possible, length) = self.evaluate(plan, solution, radius, isa.load(&occupied));
+                let mut roots = isa.splat(0);
+                for (index, rows) in solution.roots[..length].chunks_mut(SWEEP_RANKS).enumerate() {
+                    let found = match index {
+                        0 if rows.len() <= EIGHT => self.sweep::<1, false>(plan, 0, rows),
+                        0 => self.sweep::<2, false>(plan, 0, rows),
+                        _ => self.sweep::<2, true>(plan, index * SWEEP_RANKS, rows),
+                    };
+                    roots = isa.add(roots, found);
+                }
+                solution.valid = isa.and(possible, isa.eq(roots, solution.lengths(isa)));
+                largest::<L>(isa.and(solution.valid, solution.lengths(isa)))
             },
-        );
+        )
     }
+
+    /// Returns the mask of the `occupied` lanes that are within the radius, and their largest length. Unless that is
+    /// zero, it leaves the locators' values at each position, and then some that are no root.
+    #[inline(always)]
+    fn evaluate(
+        &mut self,
+        plan: &UniquePlan<L>,
+        solution: &Solution<L>,
+        radius: usize,
+        occupied: Register<L>,
+    ) -> (Register<L>, usize) {
+        let (lanes, isa, code) = (plan.arithmetic().lanes, plan.arithmetic().lanes.isa(), plan.code());
+        let lengths = solution.lengths(isa);
+        let in_capacity = isa.le(solution.errors, isa.sub(isa.splat(code.parity() as u8), lengths));
+        let in_radius = isa.le(solution.errors, isa.splat(radius.min(code.t()) as u8));
+        let possible = isa.and(occupied, isa.and(in_capacity, in_radius));
+        let length = largest::<L>(isa.and(possible, lengths));
+        if length > 0 {
+            plan.at_roots.evaluate(&solution.locator[..=length], code.span(), &mut self.values);
+            if !code.punctured().is_empty() {
+                for (position, &slot) in code.slots().iter().enumerate() {
+                    self.values[position] = self.values[slot];
+                }
+            }
+            self.values[code.n()..code.n().next_multiple_of(EIGHT)].fill(lanes.splat(1));
+        }
+        (possible, length)
+    }
+
+    /// Fills `rows`, at most `GROUPS` times eight, with the roots that follow the first `skipped`, which is zero
+    /// unless it `SKIPS`. Returns how many of those each word has.
+    #[inline(always)]
+    fn sweep<const GROUPS: usize, const SKIPS: bool>(
+        &self,
+        plan: &UniquePlan<L>,
+        skipped: usize,
+        rows: &mut [RootRow<L>],
+    ) -> Register<L> {
+        let (lanes, isa) = (plan.arithmetic().lanes, plan.arithmetic().lanes.isa());
+        let none = [isa.splat(0); GROUPS];
+        let mut sweep = Sweep::<L, GROUPS, SKIPS> {
+            lanes,
+            ahead: [isa.splat(0xff); GROUPS],
+            to_skip: isa.splat(skipped as u8),
+        };
+        // The lowest planes change most often, so they are kept apart, in registers.
+        let ([mut units, mut twos, mut fours], mut planes) = ([none; 3], [none; u16::BITS as usize]);
+        let values = &self.values[..plan.code().n().next_multiple_of(EIGHT)];
+        for (index, block) in values.as_chunks::<EIGHT>().0.iter().enumerate() {
+            // Nothing flips on the way to position 0, so that step gets a plane that is then overwritten.
+            let flipping = if index == 0 { 0 } else { (EIGHT * index).trailing_zeros() as usize };
+            sweep.step(&mut planes[flipping], block[0]);
+            sweep.step(&mut units, block[1]);
+            sweep.step(&mut twos, block[2]);
+            sweep.step(&mut units, block[3]);
+            sweep.step(&mut fours, block[4]);
+            sweep.step(&mut units, block[5]);
+            sweep.step(&mut twos, block[6]);
+            sweep.step(&mut units, block[7]);
+        }
+        [planes[0], planes[1], planes[2]] = [units, twos, fours];
+
+        for (group, rows) in rows.chunks_mut(EIGHT).enumerate().take(GROUPS) {
+            for (row, &position) in rows.iter_mut().zip(&from_gray_planes(lanes, &planes, group)) {
+                (row.position, row.root) = (position, lanes.lookup(&plan.roots, position));
+            }
+        }
+        let mut found = isa.splat((GROUPS * EIGHT) as u8);
+        for ahead in sweep.ahead {
+            found = isa.sub(found, isa.count_ones(ahead));
+        }
+        found
+    }
+}
+
+/// What a sweep knows of each word.
+struct Sweep<L: Lanes, const GROUPS: usize, const SKIPS: bool> {
+    lanes: L,
+    /// The first rank is the lowest bit of the first byte.
+    ahead: [Register<L>; GROUPS],
+    to_skip: Register<L>,
+}
+
+impl<L: Lanes, const GROUPS: usize, const SKIPS: bool> Sweep<L, GROUPS, SKIPS> {
+    /// Moves to a position, which flips the bit of `plane`, and takes the locators' `value` there.
+    #[inline(always)]
+    fn step(&mut self, plane: &mut [Register<L>; GROUPS], value: L::Vector) {
+        let (isa, mut is_root) = (self.lanes.isa(), self.lanes.is_zero(value));
+        if SKIPS {
+            let is_past = isa.eq(self.to_skip, isa.splat(0));
+            self.to_skip = isa.add(self.to_skip, isa.and(is_root, isa.not(is_past)));
+            is_root = isa.and(is_root, is_past);
+        }
+        for group in 0..GROUPS {
+            let ahead = self.ahead[group];
+            plane[group] = isa.xor(plane[group], ahead);
+            self.ahead[group] = isa.double_where(ahead, is_root);
+            is_root = isa.and(is_root, isa.eq(ahead, isa.splat(0)));
+        }
+    }
+}
+
+/// The number that each bit of one group's planes spells in Gray code, lowest bit first.
+#[inline(always)]
+fn from_gray_planes<L: Lanes, const GROUPS: usize>(
+    lanes: L,
+    planes: &[[Register<L>; GROUPS]],
+    group: usize,
+) -> [L::Vector; EIGHT] {
+    let isa = lanes.isa();
+    let (mut numbers, mut binary) = ([L::zero(); EIGHT], isa.splat(0));
+    for byte in (0..L::BYTES).rev() {
+        let mut square = [Register::<L>::zeroed(); EIGHT];
+        for bit in (0..EIGHT).rev() {
+            binary = isa.xor(binary, planes[EIGHT * byte + bit][group]);
+            square[bit] = binary;
+        }
+        isa.transpose_bits(&mut square);
+        for bit in 0..EIGHT {
+            numbers[bit].as_mut()[byte] = square[bit];
+        }
+    }
+    numbers
 }
 
 #[inline(always)]

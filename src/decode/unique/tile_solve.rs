@@ -1,4 +1,4 @@
-//! Berlekamp-Massey across words: no division and no branch on a word's data.
+//! Berlekamp-Massey across words: with no branch on a word's data.
 
 use bytemuck::Zeroable;
 
@@ -9,12 +9,16 @@ use crate::simd::{Algebra, Isa, Lanes, Register, for_each_marked};
 /// Lengths are counted in byte lanes.
 pub const MAX_PARITY: usize = 254;
 
+/// The most coefficients of each polynomial that the solver holds in registers.
+const MOST_HELD: usize = 9;
+/// Rows of zeros before the syndromes, so that every step can take as many.
+const MARGIN: usize = MOST_HELD - 1;
+
 /// The solved key equations of one tile.
 #[derive(Clone)]
 pub struct Solution<L: Lanes> {
     /// Coefficients, lowest power first, up to the largest length in the queue.
     pub locator: Vec<L::Vector>,
-    /// Each locator's length is its errors plus its erasures.
     pub errors: Register<L>,
     pub erasures: Register<L>,
     /// Row i holds each word's i-th erasure locator, or zero.
@@ -25,6 +29,14 @@ pub struct Solution<L: Lanes> {
     pub roots: Vec<RootRow<L>>,
 }
 
+impl<L: Lanes> Solution<L> {
+    /// Each locator's length: its errors plus its erasures.
+    #[inline(always)]
+    pub fn lengths(&self, isa: L::Isa) -> Register<L> {
+        isa.add(self.errors, self.erasures)
+    }
+}
+
 /// A root of each word's locator, with the terms of Forney's quotient.
 #[derive(Clone, Copy)]
 pub struct RootRow<L: Lanes> {
@@ -32,6 +44,8 @@ pub struct RootRow<L: Lanes> {
     pub root: L::Vector,
     pub evaluator: L::Vector,
     pub derivative: L::Vector,
+    /// What is added to the wire symbol.
+    pub value: L::Vector,
 }
 
 /// Solves all tiles of a queue at once.
@@ -48,9 +62,10 @@ pub struct TileSolver<L: Lanes, A: Algebra<L>> {
 impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
     pub fn new(algebra: A, parity: usize) -> Self {
         let (rows, none) = (|count: usize| vec![A::Row::zeroed(); count], Register::<L>::zeroed());
+        let zero = L::zero();
         let roots =
             vec![
-                RootRow { position: L::zero(), root: L::zero(), evaluator: L::zero(), derivative: L::zero() };
+                RootRow { position: zero, root: zero, evaluator: zero, derivative: zero, value: zero };
                 parity
             ];
         let solution = Solution {
@@ -65,8 +80,8 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
             algebra,
             solutions: vec![solution; A::TILES],
             evaluator: rows(parity),
-            syndromes: rows(parity),
-            locator: rows(parity + 2),
+            syndromes: rows(MARGIN + parity),
+            locator: rows(MOST_HELD.max(parity + 2)),
             correction: rows(2 * parity + 2),
         }
     }
@@ -78,14 +93,22 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
         lanes.vectorize(
             #[inline(always)]
             || {
-                for (index, row) in self.syndromes.iter_mut().enumerate() {
+                for (index, row) in self.syndromes[MARGIN..].iter_mut().enumerate() {
                     *row = self.algebra.pack(
                         #[inline(always)]
                         |tile| queue.syndromes(tile)[index],
                     );
                 }
                 self.start_with_erasures(lanes, most_erased);
-                let length = self.iterate(lanes, most_erased);
+                // A word that outgrows the ceiling has failed.
+                let ceiling = (self.evaluator.len() + most_erased) / 2;
+                // Stores are what a step costs most, and only AVX-512 has the registers to do without.
+                let length = if const { A::TILES == 1 && L::WIDTH == 64 } && (4..MOST_HELD).contains(&ceiling)
+                {
+                    self.iterate::<MOST_HELD>(lanes, most_erased, ceiling)
+                } else {
+                    self.iterate::<0>(lanes, most_erased, ceiling)
+                };
                 self.unpack(length);
             },
         );
@@ -116,7 +139,7 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
     /// Sets the locator and the correction polynomial to the product of 1 + X x over the erasures.
     #[inline(always)]
     fn start_with_erasures(&mut self, lanes: L, most_erased: usize) {
-        let (algebra, parity) = (self.algebra, self.syndromes.len());
+        let (algebra, parity) = (self.algebra, self.evaluator.len());
         // No step reads past this row.
         let rows = (parity + most_erased) / 2 + 2;
         self.locator[..rows].fill(A::Row::zeroed());
@@ -138,55 +161,75 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
         self.correction[parity..][..rows].copy_from_slice(&self.locator[..rows]);
     }
 
-    /// Runs the steps, and returns the largest length that can belong to a decodable word.
+    /// Runs the steps, and returns the largest length up to the ceiling. Each works on `HELD` coefficients in
+    /// registers, more than the ceiling; or for 0, on those in memory that some word needs.
     #[inline(always)]
-    fn iterate(&mut self, lanes: L, most_erased: usize) -> usize {
-        let (algebra, isa, parity) = (self.algebra, lanes.isa(), self.syndromes.len());
+    fn iterate<const HELD: usize>(&mut self, lanes: L, most_erased: usize, ceiling: usize) -> usize {
+        let (algebra, isa, parity) = (self.algebra, lanes.isa(), self.evaluator.len());
         let (none, zero) = (isa.splat(0), A::Row::zeroed());
-        // Only the coefficients that some word needs are computed. A word that outgrows the ceiling has failed.
-        let ceiling = (parity + most_erased) / 2;
-        let mut length = most_erased;
+        let (mut held_locator, mut held_correction) = ([zero; HELD], [zero; HELD]);
+        for power in 0..HELD {
+            held_locator[power] = if power <= most_erased { self.locator[power] } else { zero };
+            held_correction[power] = held_locator[power];
+        }
+        let solutions = &mut self.solutions[..A::TILES];
+        let (mut errors, mut length) = ([none; 8], most_erased);
         let mut last_discrepancy = algebra.pack(
             #[inline(always)]
             |_| lanes.splat(1),
         );
         for step in 0..parity {
-            let terms = length.min(step);
-            let discrepancy = algebra.convolve(&self.locator[..=terms], &self.syndromes[step - terms..=step]);
+            let locator = if HELD > 0 { &held_locator[..] } else { &self.locator[..=length.min(step)] };
+            let discrepancy = algebra
+                .convolve(locator, &self.syndromes[MARGIN + step + 1 - locator.len()..][..locator.len()]);
             let nonzero = algebra.nonzero(&discrepancy);
 
             // A word joins in at the step after its last erasure.
             let (mut waits, mut grows) = (none, none);
-            for (tile, solution) in self.solutions[..A::TILES].iter_mut().enumerate() {
-                let active = isa.le(solution.erasures, isa.splat(step as u8));
-                let room = isa.sub(isa.sub(isa.splat(step as u8), solution.erasures), solution.errors);
-                let growing =
-                    isa.and(isa.and(active, algebra.mask_of(nonzero, tile)), isa.le(solution.errors, room));
-                solution.errors = isa.select(growing, isa.add(room, isa.splat(1)), solution.errors);
-                let lengths = isa.add(solution.errors, solution.erasures);
-                while length < ceiling && isa.top_bits(isa.le(lengths, isa.splat(length as u8))) != L::ALL {
-                    length += 1;
+            for (tile, (&Solution { erasures, .. }, errors)) in solutions.iter().zip(&mut errors).enumerate()
+            {
+                let active = isa.le(erasures, isa.splat(step as u8));
+                let room = isa.sub(isa.sub(isa.splat(step as u8), erasures), *errors);
+                let growing = isa.and(isa.and(active, isa.le(*errors, room)), algebra.mask_of(nonzero, tile));
+                *errors = isa.select_lanes(growing, isa.add(room, isa.splat(1)), *errors);
+                if HELD == 0 {
+                    length = longest::<L>(isa, isa.add(*errors, erasures), length, ceiling);
                 }
                 waits = isa.or(waits, algebra.flags_of(isa.not(active), tile));
                 grows = isa.or(grows, algebra.flags_of(growing, tile));
             }
 
-            let by_discrepancy = algebra.multiplier(&algebra.select(waits, &zero, &discrepancy));
-            let by_last = algebra.multiplier(&last_discrepancy);
-            let restarts = isa.or(waits, grows);
-            self.correction[parity - 1 - step] = zero;
-            // A waiting word's shifted correction polynomial reaches one row past its length.
-            let rows = length + 1 + usize::from(step < most_erased);
-            for (locator, correction) in
-                self.locator[..rows].iter_mut().zip(&mut self.correction[parity - 1 - step..])
-            {
-                let updated =
-                    algebra.mul_add(algebra.mul_add(zero, &by_last, locator), &by_discrepancy, correction);
+            let (locator, correction) = if HELD > 0 {
+                let before = held_correction;
+                for power in 0..HELD {
+                    held_correction[power] = if power == 0 { zero } else { before[power - 1] };
+                }
+                (&mut held_locator[..], &mut held_correction[..])
+            } else {
+                self.correction[parity - 1 - step] = zero;
+                // A waiting word's shifted correction polynomial reaches one row past its length.
+                let rows = length + 1 + usize::from(step < most_erased);
+                (&mut self.locator[..rows], &mut self.correction[parity - 1 - step..])
+            };
+            // Where dividing the discrepancy by the last is dear, the locator is multiplied by that instead.
+            let weight = algebra.select(waits, &zero, &discrepancy);
+            let quotient = algebra.quotient(&weight, &last_discrepancy);
+            let by_weight = algebra.multiplier(&quotient.unwrap_or(weight));
+            let (by_last, restarts) = (algebra.multiplier(&last_discrepancy), isa.or(waits, grows));
+            for (locator, correction) in locator.iter_mut().zip(correction) {
+                let scaled =
+                    if quotient.is_some() { *locator } else { algebra.mul_add(zero, &by_last, locator) };
+                let updated = algebra.mul_add(scaled, &by_weight, correction);
                 *correction = algebra.select(restarts, locator, correction);
                 *locator = updated;
             }
             last_discrepancy = algebra.select(grows, &discrepancy, &last_discrepancy);
         }
+        for (solution, errors) in solutions.iter_mut().zip(errors) {
+            solution.errors = errors;
+            length = longest::<L>(isa, solution.lengths(isa), length, ceiling);
+        }
+        self.locator[..HELD].copy_from_slice(&held_locator);
         length
     }
 
@@ -215,7 +258,8 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
             || {
                 let (locator, evaluator) = (&self.locator[..=length], &mut self.evaluator[..length]);
                 for power in 0..length {
-                    evaluator[power] = algebra.convolve(&locator[..=power], &self.syndromes[..=power]);
+                    evaluator[power] =
+                        algebra.convolve(&locator[..=power], &self.syndromes[MARGIN..][..=power]);
                 }
                 for index in 0..length {
                     let root = algebra.pack(
@@ -246,4 +290,13 @@ impl<L: Lanes, A: Algebra<L>> TileSolver<L, A> {
             },
         );
     }
+}
+
+/// The largest of `lengths`, within `least` and `most`.
+#[inline(always)]
+fn longest<L: Lanes>(isa: L::Isa, lengths: Register<L>, mut least: usize, most: usize) -> usize {
+    while least < most && isa.top_bits(isa.le(lengths, isa.splat(least as u8))) != L::ALL {
+        least += 1;
+    }
+    least
 }
