@@ -9,7 +9,6 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 pub const MAX_LINE_BYTES: usize = 16 << 20;
 
 /// A line, without its end.
-#[derive(Clone)]
 pub struct Line {
     /// Counted from 1.
     pub number: u64,

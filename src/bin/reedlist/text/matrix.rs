@@ -1,13 +1,13 @@
 //! Generator matrices as text.
 
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use reedlist::{Code, Encoding, Error};
 
-use super::lines::{Line, Lines};
-use super::{ColumnBlocks, Notation, Rows};
+use super::{ColumnBlocks, Lines, Notation, Rows};
 use crate::console::counted;
 use crate::io::Input;
 
@@ -15,30 +15,25 @@ const MAX_TEXT_BYTES: usize = 64 << 20;
 
 /// `code`, encoded by the matrix in the file at `path`.
 pub fn with_generator(code: &Code, path: &Path) -> Result<Code> {
-    let input = Input::open(path)?;
+    // A code that is too large for any matrix is refused before the file is read.
+    if let Err(error @ Error::Parameter { .. }) =
+        code.to_builder().encoding(Encoding::Matrix(Vec::new())).build()
+    {
+        return Err(error.into());
+    }
+    let (input, mut text) = (Input::open(path)?, Vec::new());
     let name = format!("generator matrix {}", input.name());
     // Sage's sums of powers are the longest spelling of an entry.
     let limit = (256 * code.k() * code.n()).clamp(1 << 20, MAX_TEXT_BYTES);
-    let too_large =
-        || anyhow!("it is larger than the limit of {} MiB for this code", limit >> 20).context(name.clone());
-    if input.length().is_some_and(|length| length > limit as u64) {
-        return Err(too_large());
-    }
-    let (mut lines, mut size) = (Vec::new(), 0);
-    for line in ColumnBlocks::new(Lines::new(input)?, limit) {
-        let line = line.with_context(|| name.clone())?;
-        size += line.text.capacity() + size_of::<Line>();
-        if size > limit {
-            return Err(too_large());
-        }
-        lines.push(line);
-    }
-    parse(code, &lines.into()).context(name)
+    let fits = input.length().is_none_or(|length| length <= limit as u64)
+        && input.take(limit as u64 + 1).read_to_end(&mut text)? <= limit;
+    ensure!(fits, "{name}: it is larger than the limit of {} MiB for this code", limit >> 20);
+    parse(code, &text.into()).context(name)
 }
 
 /// Reads decimal, or else bare hex. The choice is safe, since only the right one gives codewords.
-fn parse(code: &Code, lines: &Arc<[Line]>) -> Result<Code> {
-    let attempt = |hex: bool| read_rows(code, lines, hex).map(|rows| build(code, rows));
+fn parse(code: &Code, text: &Arc<[u8]>) -> Result<Code> {
+    let attempt = |hex: bool| read_rows(code, text, hex).map(|rows| build(code, rows));
     match attempt(false) {
         Ok(Ok(code)) => Ok(code),
         decimal => match (decimal, attempt(true)) {
@@ -50,9 +45,8 @@ fn parse(code: &Code, lines: &Arc<[Line]>) -> Result<Code> {
 }
 
 /// The rows, each with its line's number.
-fn read_rows(code: &Code, lines: &Arc<[Line]>, hex: bool) -> Result<Vec<(u64, Vec<u16>)>> {
-    let lines = lines.clone();
-    let lines = (0..lines.len()).map(move |index| Ok(lines[index].clone()));
+fn read_rows(code: &Code, text: &Arc<[u8]>, hex: bool) -> Result<Vec<(u64, Vec<u16>)>> {
+    let lines = ColumnBlocks::new(Lines::new(Cursor::new(text.clone()))?, MAX_TEXT_BYTES);
     let mut reader = Rows::new(lines, Notation::for_elements(code, hex), code.n()).quietly();
     let mut rows = Vec::new();
     while let Some(row) = reader.next_row()? {

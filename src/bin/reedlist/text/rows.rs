@@ -5,13 +5,15 @@ use anyhow::{Result, bail, ensure};
 use super::lines::Line;
 use super::notation::{Fault, Notation};
 use super::tokens::{
-    CLOSERS, OPENERS, excerpt, introduction, is_padding, is_punctuation, next_token, without_calls,
-    without_comment_or_types,
+    CLOSERS, OPENERS, excerpt, has_empty_tabbed_cell, introduction, is_padding, is_punctuation, next_token,
+    operation, without_calls, without_comment_or_types,
 };
 use crate::console::{self, counted};
 
 /// MATLAB heads a Galois array with three lines, and a prompt may stand above them.
 const MAX_TITLE_LINES: usize = 8;
+/// What a paste from a console ends in.
+const PROMPTS: [&str; 3] = [">>", ">>>", "sage:"];
 
 /// Reads rows of a known width. A row ends at a closing bracket, or at the end of a line; one that is not full
 /// there goes on if a bracket is open, as NumPy wraps them, or if the line ends in `...`.
@@ -23,6 +25,7 @@ pub struct Rows {
     /// How far into the line the reading is; `None` once its end has been handled.
     cursor: Option<usize>,
     has_powers: bool,
+    has_empty_tabbed_cell: bool,
     continued: bool,
     brackets: usize,
     /// Inside `array(...)` or the like, whose other arguments are not data.
@@ -47,6 +50,7 @@ impl Rows {
             line: Line { number: 0, text: String::new() },
             cursor: None,
             has_powers: false,
+            has_empty_tabbed_cell: false,
             continued: false,
             brackets: 0,
             in_call: false,
@@ -91,7 +95,8 @@ impl Rows {
             let ends_row = match token.chars().next() {
                 None => {
                     let ends = row.len() == self.width || (self.brackets == 0 && !self.continued);
-                    let has_gap = (starts_empty || separators > 0) && (1..self.width).contains(&row.len());
+                    let has_gap = (starts_empty || separators > 0 || self.has_empty_tabbed_cell)
+                        && (1..self.width).contains(&row.len());
                     ensure!(!(ends && has_gap), "line {} has an empty cell", self.line.number);
                     separators = 0;
                     ends
@@ -179,15 +184,18 @@ impl Rows {
 
     /// Moves to the next line that may hold data, and past whatever introduces it. False at the end.
     fn next_line(&mut self) -> Result<bool> {
-        while let Some(mut line) = self.lines.next().transpose()? {
-            line.text = without_comment_or_types(&line.text);
+        while let Some(mut line) = self.next_uncommented()? {
+            self.has_empty_tabbed_cell = has_empty_tabbed_cell(&line.text);
             line.text = without_calls(&line.text, self.brackets > 0);
             if self.in_call && self.brackets == 0 && !line.text.contains('[') {
+                refuse_operations(&line)?;
                 self.in_call = !line.text.contains(')');
                 continue;
             }
             let text = line.text.trim_end();
-            if text.chars().all(|letter| is_padding(letter) || ",;".contains(letter)) {
+            if text.chars().all(|letter| is_padding(letter) || ",;".contains(letter))
+                || PROMPTS.contains(&text)
+            {
                 continue;
             }
             let data = text.strip_suffix("...").unwrap_or(text);
@@ -208,12 +216,37 @@ impl Rows {
             for title in self.titles.take().into_iter().flatten().filter(|_| self.announces_titles) {
                 console::note(format_args!("line {} is taken as a title: {}", title.number, title.text));
             }
+            refuse_operations(&line)?;
             self.in_call |= line.text[..start].matches('(').count() > line.text[..start].matches(')').count();
             (self.has_powers, self.cursor) = (line.text[start..].contains(['^', '*']), Some(start));
             self.line = line;
             return Ok(true);
         }
         Ok(false)
+    }
+
+    /// The next line, less its comment, that is outside the block comments of MATLAB and Octave.
+    fn next_uncommented(&mut self) -> Result<Option<Line>> {
+        let (mut depth, mut opened) = (0usize, 0);
+        while let Some(line) = self.lines.next().transpose()? {
+            match line.text.trim() {
+                "%{" | "#{" => (depth, opened) = (depth + 1, if depth == 0 { line.number } else { opened }),
+                "%}" | "#}" => depth = depth.saturating_sub(1),
+                _ if depth > 0 => {}
+                _ => {
+                    let text = without_comment_or_types(&line.text);
+                    let is_tripled = |quotes: &str| text.contains(quotes);
+                    ensure!(
+                        !is_tripled(r#"""""#) && !is_tripled("'''"),
+                        "line {}: triple quotes may hold data or a comment; remove them",
+                        line.number
+                    );
+                    return Ok(Some(Line { text, ..line }));
+                }
+            }
+        }
+        ensure!(depth == 0, "line {opened}: the block comment does not end");
+        Ok(None)
     }
 
     /// A title is mostly words, or starts with one, and is not a row with a slip in it.
@@ -251,5 +284,14 @@ impl Rows {
             && !has_slip
             && !is_long_run
             && (starts_with_word || words >= numbers)
+    }
+}
+
+fn refuse_operations(Line { number, text }: &Line) -> Result<()> {
+    match operation(text) {
+        Some(operation) => {
+            bail!("line {number}: `{}` would change the data; paste its result", excerpt(operation))
+        }
+        None => Ok(()),
     }
 }

@@ -5,15 +5,9 @@ pub const CLOSERS: [char; 3] = [']', ')', '}'];
 
 /// Drops a comment, and the type around each of NumPy's `np.uint8(7)`. A spreadsheet's error cell is no comment.
 pub fn without_comment_or_types(text: &str) -> String {
-    const ERROR_CELLS: [&str; 9] =
-        ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!"];
-    let is_error_cell = |rest: &str| {
-        let overflows = rest.starts_with("##") && rest.trim_start_matches('#').starts_with([',', ';', '\t']);
-        overflows || ERROR_CELLS.iter().any(|cell| rest.starts_with(cell))
-    };
     let comment = ["#", "%", "//"].iter().filter_map(|mark| text.find(mark)).min();
     let mut parts =
-        text[..comment.filter(|&at| !is_error_cell(&text[at..])).unwrap_or(text.len())].split("np.");
+        text[..comment.filter(|&at| !is_error_cell(text.split_at(at))).unwrap_or(text.len())].split("np.");
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
         let typed = part.split_once('(').filter(|(name, _)| name.trim_start_matches('u').starts_with("int"));
@@ -25,15 +19,66 @@ pub fn without_comment_or_types(text: &str) -> String {
     plain
 }
 
+/// Spreadsheets write errors in their own language, but always in capitals: `#N/A`, `#WERT!`, `#NV`, or just `###`.
+fn is_error_cell((before, rest): (&str, &str)) -> bool {
+    const BETWEEN_CELLS: [char; 3] = [',', ';', '\t'];
+    let (cell, after) = rest.split_at(rest.find([',', ';', '\t', ' ']).unwrap_or(rest.len()));
+    let is_capitals = cell.contains(char::is_uppercase) && !cell.contains(char::is_lowercase);
+    let starts_cell = |next: &str| next.starts_with(|first: char| first.is_ascii_digit() || first == '#');
+    let is_among_cells =
+        before.ends_with(BETWEEN_CELLS) || after.strip_prefix(BETWEEN_CELLS).is_some_and(starts_cell);
+    let overflows =
+        cell.len() > 1 && cell.bytes().all(|byte| byte == b'#') && after.starts_with(BETWEEN_CELLS);
+    cell.starts_with('#') && (overflows || is_capitals && (is_among_cells || cell.contains(['!', '?', '/'])))
+}
+
+/// Whether a line is a spreadsheet's row, parted by tabs, with nothing in some cell.
+pub fn has_empty_tabbed_cell(text: &str) -> bool {
+    text.contains('\t') && !text.trim().contains(' ') && text.split('\t').any(|cell| cell.trim().is_empty())
+}
+
+/// Whether a function of this name gives its data back as it is. A field may have any short name, such as `F`.
+fn only_holds_data(name: &str) -> bool {
+    const STARTS: [&str; 14] = [
+        "array", "asarray", "byte", "disp", "double", "field", "gf", "int", "list", "matrix", "print",
+        "tuple", "uint", "vector",
+    ];
+    let name = name.rsplit('.').next().unwrap_or(name).to_ascii_lowercase();
+    name.len() <= 2 || STARTS.iter().any(|start| name.starts_with(start))
+}
+
+/// Splits off the name that `text` ends in.
+fn split_name(text: &str) -> (&str, &str) {
+    let before =
+        text.trim_end_matches(|letter: char| letter.is_ascii_alphanumeric() || "._".contains(letter));
+    text.split_at(before.len())
+}
+
+/// The first thing on a line of data that would change it, such as a transpose or `fliplr(`.
+pub fn operation(text: &str) -> Option<&str> {
+    let mut is_quoted = false;
+    text.char_indices().find_map(|(at, letter)| {
+        is_quoted ^= letter == '\'';
+        if letter == '(' {
+            return Some(split_name(&text[..at]).1).filter(|name| !only_holds_data(name));
+        }
+        let after = if CLOSERS.contains(&letter) { &text[at + 1..] } else { return None };
+        let is_transposed = after.starts_with('\'') && !is_quoted;
+        (is_transposed || after.trim_start().starts_with(['.', '*', '+', '-', '^', '@', '/']))
+            .then_some(after)
+    })
+}
+
 /// Within brackets, drops the names and keyword arguments of calls: a list of arrays is `[array([1, 2], dtype=uint8)]`.
 pub fn without_calls(text: &str, in_brackets: bool) -> String {
     let start = if in_brackets { 0 } else { text.find('[').unwrap_or(text.len()) };
     let (mut plain, mut rest) = (text[..start].to_owned(), &text[start..]);
     while let Some(mark) = rest.find(['(', '=']) {
         let (before, from_mark) = rest.split_at(mark);
-        let unnamed = before.trim_end_matches(|letter: char| letter.is_ascii_alphabetic() || letter == '.');
-        let is_keyword = from_mark.starts_with('=') && ["dtype", "order"].contains(&&before[unnamed.len()..]);
-        plain += if is_keyword || from_mark.starts_with("([") { unnamed } else { before };
+        let (unnamed, name) = split_name(before);
+        let is_keyword = from_mark.starts_with('=') && ["dtype", "order"].contains(&name);
+        plain +=
+            if is_keyword || from_mark.starts_with("([") && only_holds_data(name) { unnamed } else { before };
         rest = if is_keyword {
             from_mark.trim_start_matches(|letter| !is_punctuation(letter))
         } else {
