@@ -229,13 +229,12 @@ impl Assembler {
     }
 
     /// A whole frame of sparse data that was cut short looks like a short one of zeros with a few errors.
+    /// Any other codeword in it shows that it was sent that short.
     fn fail_wiped(&mut self, batch: &Decoded<'_>, words: Range<usize>) {
-        let bytes = self.plan.code.word_bytes();
-        for index in words {
-            let now = self.revision.apply(*batch);
-            if now.outcomes[index].errors() > 0
-                && now.words[index * bytes..][..bytes].iter().all(|&byte| byte == 0)
-            {
+        let (now, bytes) = (self.revision.apply(*batch), self.plan.code.word_bytes());
+        let recovered = words.filter(|&index| now.outcomes[index].is_recovered());
+        if recovered.clone().all(|index| now.words[index * bytes..][..bytes].iter().all(|&byte| byte == 0)) {
+            for index in recovered.filter(|&index| now.outcomes[index].errors() > 0).collect::<Vec<_>>() {
                 self.revision.fail(batch, index..index + 1);
             }
         }

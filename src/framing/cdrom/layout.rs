@@ -108,9 +108,10 @@ pub(super) fn omits_form2_edc(sector: &Sector) -> bool {
     is_silence(&sector[FORM2_COVERED.end..])
 }
 
-/// Whether this is Mode 0, which is all zeros, or Form 2 with a matching EDC.
+/// Whether this is Mode 0, which is all zeros after its address, or Form 2 with a matching EDC.
 pub(super) fn is_intact_without_parity(sector: &Sector) -> bool {
-    is_silence(&sector[MODE..]) || claims_form2(sector) && edc_matches(sector, FORM2_COVERED)
+    let has_address = !is_silence(&sector[SYNC.len()..MODE]);
+    has_address && is_silence(&sector[MODE..]) || claims_form2(sector) && edc_matches(sector, FORM2_COVERED)
 }
 
 pub(super) fn is_silence(bytes: &[u8]) -> bool {
