@@ -54,10 +54,10 @@ fn an_output_that_is_also_an_input_or_another_output_is_refused() {
         "decode --erasures in --summary in",
         "decode in -o out --report out",
         "decode in -o new --summary ./new",
-        "decode in --report -",
     ] {
         refused(&sandbox, &format!("{arguments} --code dvb"), b"", "is the same file as");
     }
+    refused(&sandbox, "decode --code dvb in --report -", b"", "only one output");
     refused(&sandbox, "decode --code dvb --erasures -", b"", "only one input");
     let redirected = sandbox
         .command("decode --code dvb -o in")
@@ -160,6 +160,14 @@ fn a_cut_in_sparse_data_is_not_corrected_away_but_a_noisy_tail_of_zeros_is() {
 }
 
 #[test]
+fn a_word_of_the_last_frame_that_holds_no_data_is_corrected() {
+    let (sandbox, data) = (sandbox(), b"short");
+    let mut frame = sandbox.run("encode --code dvb --depth 32", data).ok();
+    frame[100] ^= 1;
+    assert_eq!(sandbox.run("decode --code dvb --depth 32", frame).ends(0, "1 corrected").stdout, data);
+}
+
+#[test]
 fn a_run_that_decodes_nothing_replaces_nothing() {
     let sandbox = sandbox();
     for (flags, input) in [("--code dvb", &[1; 10][..]), ("--code ccsds --frame cadu", &[1; 5000])] {
@@ -210,8 +218,12 @@ fn bad_usage_names_the_value() {
         ("--code dvb --poly 0x11b", "not primitive"),
         ("--code dvb --fill CFF", "--fill CFF"),
         ("--code dvb --radius 60", "radius 60"),
-        ("--code dvb --threads 0", "thread count 0"),
-        ("--code dvb --threads 100000", "thread count 100000"),
+        ("--code dvb --threads 0", "'0' for '--threads"),
+        ("--code dvb --threads 100000 --report r", "'100000' for '--threads"),
+        ("--code dvb --generator absent --radius 60", "radius 60"),
+        ("--code dvb --generator absent --depth 70000", "depth 70000"),
+        ("--code dvb --generator absent --soft i8 --flips 21", "flips 21"),
+        ("--bits 16 --n 9000 --k 8990 --generator absent", "matrix size 8990 x 9000"),
         ("--code dvb --backend sse", "sse"),
         ("--bits 16 --n 65535 --k 1", "the limit is 4096"),
     ] {

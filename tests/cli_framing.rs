@@ -91,6 +91,9 @@ fn the_summary_counts_what_was_skipped_and_a_hint_follows_general_failure() {
     sandbox
         .run("decode --frame cadu --code ccsds", &wire)
         .ends(1, "no frame was found; `reedlist identify -`");
+    sandbox.run("decode --code dvb --check crc32", &wire).ends(1, "try without --check");
+    let wiped = [&[0][..], &[0xff; 10], &[0; 2341]].concat();
+    assert!(sandbox.run("decode --frame cdrom", &wiped).ends(1, "1 failed").stdout == wiped);
     sandbox.run("decode --code dvb --first-root 1", &wire).ends(1, "--fill");
     assert!(
         !sandbox.run("decode --code ccsds", &wire).ends(1, "reedlist identify").stderr.contains("--fill")

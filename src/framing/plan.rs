@@ -63,7 +63,8 @@ impl Framing {
         }
     }
 
-    fn check(self, code: &Code) -> Result<()> {
+    /// Refuses a depth past its limit, or a code that this framing cannot carry. Its encoders and decoders do so too.
+    pub fn check(self, code: &Code) -> Result<()> {
         let deepest = match self {
             Self::Cadu { .. } => cadu::MAX_DEPTH,
             Self::DabPlus { .. } => dabplus::MAX_DEPTH,

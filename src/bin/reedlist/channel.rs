@@ -56,7 +56,8 @@ pub struct Args {
 type Transmit = Box<dyn FnMut(&mut [u8], &mut RecordWriter) -> Result<usize>>;
 
 pub fn run(args: &Args) -> Result<()> {
-    let ((layout, code), stream) = (args.frame.resolve(&args.code, args.stream.format)?, &args.stream);
+    let ((layout, code), stream) =
+        (args.frame.resolve(&args.code, args.stream.format, |_| Ok(()))?, &args.stream);
     let damage = args
         .errors
         .map(Damage::Errors)

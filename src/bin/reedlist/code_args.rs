@@ -78,12 +78,9 @@ impl CodeArgs {
         *self != Self::default()
     }
 
-    pub fn build(&self) -> Result<Code> {
-        self.build_or(None)
-    }
-
-    /// The code; `implied` names the preset to start from if `--code` does not.
-    pub fn build_or(&self, implied: Option<&str>) -> Result<Code> {
+    /// The code; `implied` names the preset to start from if `--code` does not. A matrix can take seconds to
+    /// make, so before that `check` gets the systematic code, to refuse any other flag that is past its limit.
+    pub fn build(&self, implied: Option<&str>, check: impl FnOnce(&Code) -> Result<()>) -> Result<Code> {
         let mut builder = match self.code.as_deref().or(implied) {
             Some(name) => Preset::named(name)?.builder(),
             None => {
@@ -108,6 +105,9 @@ impl CodeArgs {
             let symbol_bytes = builder.clone().build()?.symbol_bytes();
             builder = builder
                 .fill(parse_fill(fill, 2 * symbol_bytes).with_context(|| format!("invalid --fill {fill}"))?);
+        }
+        if self.generator.is_some() || self.encoding.is_some() {
+            check(&builder.clone().build()?)?;
         }
         match (&self.generator, self.encoding) {
             (Some(path), _) => text::with_generator(&builder.build()?, path),

@@ -97,8 +97,10 @@ impl DecoderArgs {
         self.radius == Radius::Auto && self.algorithm == AlgorithmArg::Auto
     }
 
+    /// The hard decoder. Refuses soft options that do not fit it, too.
     pub fn build(&self, code: &Code) -> Result<Decoder> {
-        Ok(self.builder(code).build()?)
+        let hard = self.builder(code).build()?;
+        self.build_soft(&hard).map(|_| hard)
     }
 
     /// The soft decoder around `hard`; `None` for hard input, and for a method that takes only the values' signs.

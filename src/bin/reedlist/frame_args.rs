@@ -63,8 +63,13 @@ pub enum Layout {
 }
 
 impl FrameArgs {
-    /// The layout and its code. Refuses a flag that it has no use for.
-    pub fn resolve(&self, code: &CodeArgs, format: Format) -> Result<(Layout, Code)> {
+    /// The layout and its code. Refuses a flag that it has no use for. `check` is as for [`CodeArgs::build`].
+    pub fn resolve(
+        &self,
+        code: &CodeArgs,
+        format: Format,
+        check: impl FnOnce(&Code) -> Result<()>,
+    ) -> Result<(Layout, Code)> {
         use FrameArg::*;
         let (frame, depth) = (self.frame, self.depth.unwrap_or(1));
         ensure!(
@@ -94,7 +99,13 @@ impl FrameArgs {
             Cdrom => (Layout::CdRom, Some("cdrom-p")),
             Verity => (Layout::Verity { block_size: self.block_size.unwrap_or(4096) }, Some("verity")),
         };
-        Ok((layout, code.build_or(implied)?))
+        let check = |code: &Code| {
+            if let Layout::Stream(framing) = layout {
+                framing.check(code)?;
+            }
+            check(code)
+        };
+        Ok((layout, code.build(implied, check)?))
     }
 }
 

@@ -20,7 +20,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let mut text = Vec::new();
     if args.code.is_given() {
-        let code = args.code.build()?;
+        let code = args.code.build(None, |code| args.decoder.build(code).map(drop))?;
         describe_code(&mut text, &code)?;
         describe_decoding(&mut text, &args.decoder, &code)?;
     } else {

@@ -64,7 +64,7 @@ struct Row {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let code = args.code.build_or((!args.code.is_given()).then_some("ccsds"))?;
+    let code = args.code.build((!args.code.is_given()).then_some("ccsds"), |_| Ok(()))?;
     let word_bytes = code.word_bytes();
     let words = args.words.unwrap_or(WORKLOAD_BYTES.div_ceil(word_bytes).next_multiple_of(64));
     let most = MAX_WORKLOAD_BYTES / word_bytes;

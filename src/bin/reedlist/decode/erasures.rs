@@ -19,7 +19,7 @@ pub struct ErasureArgs {
     /// One byte for each input symbol; non-zero marks it erased
     #[arg(long, value_name = "FILE")]
     erasures: Option<PathBuf>,
-    /// A map file of GNU ddrescue; whatever it does not show as finished is erased
+    /// A map file of GNU ddrescue; each block that it lists as not finished is erased
     #[arg(long, value_name = "FILE", aliases = ["mapfile", "ddrescue", "ddrescue-map"])]
     map: Option<PathBuf>,
     /// A CD drive's C2 error flags: one bit for each input byte, most significant first, or 294 bytes a sector

@@ -17,6 +17,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
 use clap::ValueEnum;
+use clap::builder::RangedU64ValueParser;
 use reedlist::Decoder;
 use reedlist::pipeline::PipelineBuilder;
 
@@ -49,7 +50,7 @@ pub struct Args {
     #[arg(long)]
     list: bool,
     /// Worker threads [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: Option<usize>,
     /// What is written
     #[arg(long, default_value = "message", help_heading = "Results")]
@@ -72,11 +73,13 @@ enum Emit {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let ((layout, code), stream) = (args.frame.resolve(&args.code, args.stream.format)?, &args.stream);
+    let ((layout, code), stream) = (
+        args.frame.resolve(&args.code, args.stream.format, |code| args.decoder.build(code).map(drop))?,
+        &args.stream,
+    );
     args.refuse_unused_flags(layout)?;
     let is_soft = args.decoder.soft.soft.is_some();
     let decoder = args.decoder.build(&code)?;
-    args.decoder.build_soft(&decoder)?;
     let inputs =
         [Some(&*stream.input), args.erasures.path(), args.parity.as_deref(), args.code.generator.as_deref()];
     refuse_clashes(&inputs, &[Some(&stream.output), args.report.as_deref(), args.summary.as_deref()])?;
@@ -124,7 +127,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     sink.commit()?;
     console::note(&summary);
     if !matches!(layout, Layout::Verity { .. }) {
-        summary.hint(&code, &console::quoted(&stream.input)).inspect(|hint| console::note(hint));
+        summary
+            .hint(&code, args.decoder.check.is_some(), &console::quoted(&stream.input))
+            .inspect(|hint| console::note(hint));
     }
     let is_good = summary.is_complete() && !(args.strict && summary.has_gaps());
     if is_good && summary.lost_lock() {

@@ -104,7 +104,7 @@ impl Summary {
     }
 
     /// What to try when so little decoded that the flags are more likely wrong than the data damaged.
-    pub fn hint(&self, code: &Code, input: &str) -> Option<String> {
+    pub fn hint(&self, code: &Code, has_check: bool, input: &str) -> Option<String> {
         let nearly_all = self.words > 0 && 10 * (self.clean + self.corrected) <= self.words;
         let identify = format!("`reedlist identify {input}` looks for the code and framing that fit");
         match self.sectors {
@@ -113,6 +113,10 @@ impl Summary {
                 Some(format!("no sector has parity; {identify}"))
             }
             _ if !nearly_all || self.radius == 0 => None,
+            _ if has_check => Some(
+                "nearly all words failed; try without --check, to see whether the code or the CRC is wrong"
+                    .into(),
+            ),
             None if code.n() + code.punctured().len() < code.full_length() && code.fill().is_empty() => {
                 Some(format!(
                     "nearly all words failed; {identify}. The code is shortened: if its unsent symbols are not zeros, give them with --fill"

@@ -49,7 +49,7 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let (layout, code) = args.frame.resolve(&args.code, args.stream.format)?;
+    let (layout, code) = args.frame.resolve(&args.code, args.stream.format, |_| Ok(()))?;
     ensure!(
         args.parity.is_none() || matches!(layout, Layout::Verity { .. }),
         "--parity is for --frame verity"

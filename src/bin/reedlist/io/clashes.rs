@@ -18,6 +18,10 @@ pub fn refuse_clashes(inputs: &[Option<&Path>], outputs: &[Option<&Path>]) -> Re
     ensure!(piped <= 1, "only one input can be standard input");
     for (path, place) in places(outputs, true) {
         if let Some((other, _)) = seen.iter().find(|(_, other)| *other == place && place != Place::Device) {
+            ensure!(
+                place != Place::StandardOutput,
+                "only one output can be standard output; give the other a file, as with -o"
+            );
             let show = |path: &Path| match is_standard_stream(path) {
                 true => "a standard stream".to_owned(),
                 false => path.display().to_string(),

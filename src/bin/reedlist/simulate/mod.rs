@@ -59,7 +59,8 @@ struct RunArgs {
 }
 
 pub fn run(Args { code: code_args, sweep, decoders, run }: &Args) -> Result<()> {
-    let (code, depth, sweep) = (code_args.build()?, sweep.depth, sweep.build());
+    let (depth, sweep) = (sweep.depth, sweep.build());
+    let code = code_args.build(None, |code| decoders.build(code, sweep.is_soft()).map(drop))?;
     let mut simulation = Simulation::new(&code)
         .depth(depth)
         .seed(run.seed)
