@@ -64,13 +64,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// The first [`BLOCK`] columns of `WIDTH` rows that start `stride` bytes apart.
     fn load_columns(self, rows: &[u8], stride: usize) -> [Self::Register; BLOCK];
-    /// The inverse of [`load_columns`](Self::load_columns); with `XOR`, adds to what the rows hold.
-    fn store_columns<const XOR: bool>(
-        self,
-        columns: &[Self::Register; BLOCK],
-        rows: &mut [u8],
-        stride: usize,
-    );
+    /// The inverse of [`load_columns`](Self::load_columns).
+    fn store_columns(self, columns: &[Self::Register; BLOCK], rows: &mut [u8], stride: usize);
 
     /// The product modulo x^8+x^4+x^3+x+1.
     fn aes_mul(self, _: Self::Register, _: Self::Register) -> Self::Register {

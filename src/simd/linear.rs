@@ -15,7 +15,7 @@ pub struct LinearMap<L: Lanes> {
     outputs: usize,
     /// For each group of outputs, their entries in each row.
     groups: Vec<[L::Symbol; GROUP]>,
-    /// The same as factors, where those are small enough to stream from the cache; it saves a look-up each.
+    /// In their place, the same as factors, where those are small enough to stream from the cache; it saves a look-up each.
     expanded: Vec<[L::Factor; GROUP]>,
     rows: RowTable<L>,
 }
@@ -34,7 +34,11 @@ impl<L: Lanes> LinearMap<L> {
             .collect();
         let rows = RowTable::new(inputs, outputs, |row, column| matrix.at(row, column));
         let expand = |entries: &[L::Symbol; GROUP]| entries.map(|entry| *arithmetic.factor(entry.into()));
-        let expanded = if Self::EXPANDS { groups.iter().map(expand).collect() } else { Vec::new() };
+        let (groups, expanded) = if Self::EXPANDS {
+            (Vec::new(), groups.iter().map(expand).collect())
+        } else {
+            (groups, Vec::new())
+        };
         Self { arithmetic: arithmetic.clone(), inputs, outputs, groups, expanded, rows }
     }
 

@@ -82,10 +82,9 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
-    fn store_columns<const XOR: bool>(self, columns: &[uint8x16_t; BLOCK], rows: &mut [u8], stride: usize) {
+    fn store_columns(self, columns: &[uint8x16_t; BLOCK], rows: &mut [u8], stride: usize) {
         for (row, part) in transpose_parts(*columns, |a, b| self.zip(a, b)).into_iter().enumerate() {
-            let target = &mut rows[row * stride..];
-            self.store(if XOR { self.xor(part, self.load(target)) } else { part }, target);
+            self.store(part, &mut rows[row * stride..]);
         }
     }
 }

@@ -126,12 +126,11 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
-    fn store_columns<const XOR: bool>(self, columns: &[u64; BLOCK], rows: &mut [u8], stride: usize) {
+    fn store_columns(self, columns: &[u64; BLOCK], rows: &mut [u8], stride: usize) {
         for (half, &(mut square)) in columns.as_chunks::<8>().0.iter().enumerate() {
             transpose(&mut square);
             for (row, register) in square.into_iter().enumerate() {
-                let target = &mut rows[row * stride + 8 * half..];
-                self.store(if XOR { register ^ self.load(target) } else { register }, target);
+                self.store(register, &mut rows[row * stride + 8 * half..]);
             }
         }
     }

@@ -125,11 +125,7 @@ fn store_registers<I: Isa>(isa: I, columns: &[I::Register], bytes: &mut [u8], st
             for start in (0..columns.len()).step_by(BLOCK) {
                 // The last block overlaps the one before it.
                 let start = start.min(columns.len() - BLOCK);
-                isa.store_columns::<false>(
-                    &columns[start..].as_chunks().0[0],
-                    &mut bytes[offset + start..],
-                    stride,
-                );
+                isa.store_columns(&columns[start..].as_chunks().0[0], &mut bytes[offset + start..], stride);
             }
         },
     );

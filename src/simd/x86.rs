@@ -131,30 +131,19 @@ macro_rules! registers_of_256_bits {
         }
 
         #[inline(always)]
-        fn store_columns<const XOR: bool>(self, columns: &[__m256i; BLOCK], rows: &mut [u8], stride: usize) {
+        fn store_columns(self, columns: &[__m256i; BLOCK], rows: &mut [u8], stride: usize) {
             assert_block_fits(rows.len(), Self::WIDTH, stride);
             // SAFETY: the token proves AVX2; each access is BLOCK bytes of a row, which the assertion covers.
             unsafe {
                 let parts = transpose_parts(*columns, #[inline(always)] |a, b| [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)]);
                 for (row, &part) in parts.iter().enumerate() {
                     let at = rows.as_mut_ptr().add(row * stride);
-                    put::<XOR>(at, _mm256_castsi256_si128(part));
-                    put::<XOR>(at.add(BLOCK * stride), _mm256_extracti128_si256::<1>(part));
+                    _mm_storeu_si128(at.cast(), _mm256_castsi256_si128(part));
+                    _mm_storeu_si128(at.add(BLOCK * stride).cast(), _mm256_extracti128_si256::<1>(part));
                 }
             }
         }
     };
-}
-
-/// # Safety
-/// `target` must be valid for reading and writing 16 bytes.
-#[inline(always)]
-unsafe fn put<const XOR: bool>(target: *mut u8, part: __m128i) {
-    // SAFETY: SSE2 is part of x86-64, and the caller vouches for `target`.
-    unsafe {
-        let part = if XOR { _mm_xor_si128(part, _mm_loadu_si128(target.cast())) } else { part };
-        _mm_storeu_si128(target.cast(), part);
-    }
 }
 
 impl Isa for Avx2 {
@@ -301,7 +290,7 @@ impl Isa for Gfni512 {
     }
 
     #[inline(always)]
-    fn store_columns<const XOR: bool>(self, columns: &[__m512i; BLOCK], rows: &mut [u8], stride: usize) {
+    fn store_columns(self, columns: &[__m512i; BLOCK], rows: &mut [u8], stride: usize) {
         assert_block_fits(rows.len(), Self::WIDTH, stride);
         // SAFETY: the token proves AVX-512; each access is BLOCK bytes of a row, which the assertion covers.
         unsafe {
@@ -312,10 +301,10 @@ impl Isa for Gfni512 {
             );
             for (row, &part) in parts.iter().enumerate() {
                 let (at, gap) = (rows.as_mut_ptr().add(row * stride), BLOCK * stride);
-                put::<XOR>(at, _mm512_castsi512_si128(part));
-                put::<XOR>(at.add(gap), _mm512_extracti32x4_epi32::<1>(part));
-                put::<XOR>(at.add(2 * gap), _mm512_extracti32x4_epi32::<2>(part));
-                put::<XOR>(at.add(3 * gap), _mm512_extracti32x4_epi32::<3>(part));
+                _mm_storeu_si128(at.cast(), _mm512_castsi512_si128(part));
+                _mm_storeu_si128(at.add(gap).cast(), _mm512_extracti32x4_epi32::<1>(part));
+                _mm_storeu_si128(at.add(2 * gap).cast(), _mm512_extracti32x4_epi32::<2>(part));
+                _mm_storeu_si128(at.add(3 * gap).cast(), _mm512_extracti32x4_epi32::<3>(part));
             }
         }
     }

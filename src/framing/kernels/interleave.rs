@@ -225,11 +225,7 @@ impl<I: Isa> On<I> {
                         for (row, register) in (first..).zip(&mut block) {
                             *register = isa.load(&rows[row * shape.stride + start..]);
                         }
-                        isa.store_columns::<false>(
-                            &block,
-                            &mut frame[start * shape.depth + first..],
-                            shape.depth,
-                        );
+                        isa.store_columns(&block, &mut frame[start * shape.depth + first..], shape.depth);
                     }
                 }
             },
