@@ -1,0 +1,45 @@
+//! Encoded data never changes its meaning. Other tests show that these encodings are right; this one pins their
+//! bytes, the choices that no standard makes included, such as the form of a short last word. Never change a row.
+#![cfg(feature = "cli")]
+
+mod common;
+
+use common::cli::Sandbox;
+use sha2::{Digest, Sha256};
+
+/// The flags, the bits of a symbol, the bytes of data, and how the SHA-256 of the encoded data starts.
+const RELEASED: &[(&str, u32, usize, &str)] = &[
+    ("--code dvb", 8, 1000, "e2b1932369866c7d"),
+    ("--code ccsds", 8, 1000, "b8fd3a423e02643e"),
+    ("--code jt65", 6, 100, "dd552c3bfffb9425"),
+    ("--code kp4", 10, 3000, "539016f2b7ee0496"),
+    ("--code dvb --order low-first --encoding polynomial", 8, 1000, "e44798d4d4656f74"),
+    ("--code dvb --encoding evaluation", 8, 1000, "8bddc1aa3db5b6b2"),
+    ("--code ccsds --n 252 --k 220 --fill CFFC1D", 8, 1000, "7185bed8175057e2"),
+    ("--n 30 --k 20 --puncture 25,31 --order high-first --root-step 3", 8, 50, "b9cfa081f8b30bf1"),
+    ("--code dvb --depth 3", 8, 1000, "a18d7b192868cf55"),
+    ("--code dvb --depth 3 --order low-first --encoding evaluation --fill 01", 8, 1000, "3966f03013b697a3"),
+    ("--code ccsds --frame cadu --depth 5", 8, 2230, "3928e04280c505c7"),
+    ("--code ccsds-e8 --frame cadu --depth 2 --randomizer ccsds-long", 8, 956, "50f53bb5df5c95b3"),
+    ("--frame ts", 8, 1880, "8b0d6bffdb757ee3"),
+    ("--frame dvb", 8, 1880, "24e9384fda88a0b0"),
+    ("--frame cdrom", 8, 4096, "fd9b34b148ba0afe"),
+    ("--frame dabplus --depth 4", 8, 880, "5015f3f4918c3156"),
+    ("--frame verity --k 251", 8, 8192, "cf8a2d3029df67a2"),
+];
+
+#[test]
+fn released_encodings_give_the_same_bytes() {
+    let sandbox = Sandbox::new();
+    for &(flags, bits, length, digest) in RELEASED {
+        let masks = (u16::MAX >> (16 - bits)).to_le_bytes();
+        let masks = masks[..bits.div_ceil(8) as usize].iter().cycle();
+        let mut data: Vec<u8> =
+            (0..length).zip(masks).map(|(at, mask)| ((at * at / 7 + at) % 251) as u8 & mask).collect();
+        if ["--frame ts", "--frame dvb"].contains(&flags) {
+            data.iter_mut().step_by(188).for_each(|sync| *sync = 0x47);
+        }
+        let encoded = sandbox.run(&format!("encode {flags}"), &data).ok();
+        assert_eq!(format!("{:x}", Sha256::digest(&encoded))[..16], *digest, "{flags}");
+    }
+}
