@@ -7,4 +7,4 @@ mod usage;
 
 pub use isal::{IsalMatrix, IsalPath};
 pub use libfec::Libfec;
-pub use usage::children_user_seconds;
+pub use usage::{Usage, wait_with_usage};

@@ -1,21 +1,16 @@
-//! What the command line adds to the batch call, and how its cost grows.
+//! What the command line adds to the batch call.
 
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
 use reedlist::{Code, Decoder};
-use reedlist_perf::ffi::children_user_seconds;
-use reedlist_perf::report::{Report, figures, time};
+use reedlist_perf::ffi::wait_with_usage;
+use reedlist_perf::report::{Report, time};
 use reedlist_perf::timing::{median, seconds};
 use reedlist_perf::traffic::Traffic;
-
-use crate::megabytes;
 
 fn decode(product: &Path) -> Command {
     let mut command = Command::new(product);
@@ -61,14 +56,11 @@ pub fn user_time(report: &mut Report, product: &Path) -> Result<()> {
         times[0].push(decoding + recovering);
         times[2].push(decoding);
         for (emit, slot) in [("message", 1), ("codeword", 3)] {
-            let before = children_user_seconds();
-            let status = decode(product)
-                .args(["--threads", "1", "--emit", emit])
-                .arg(&input)
-                .stdout(Stdio::null())
-                .status()?;
-            ensure!(status.success(), "the command failed");
-            times[slot].push(children_user_seconds() - before);
+            let mut command = decode(product);
+            command.args(["--threads", "1", "--emit", emit]).arg(&input).stdout(Stdio::null());
+            let usage = wait_with_usage(command.spawn()?)?;
+            ensure!(usage.status.success(), "the command failed");
+            times[slot].push(usage.user_seconds);
         }
     }
     std::fs::remove_file(input)?;
@@ -92,50 +84,6 @@ pub fn user_time(report: &mut Report, product: &Path) -> Result<()> {
             time(times[0]),
             time(times[1]),
             format!("{:.0}%", 100.0 * (times[1] / times[0] - 1.0)),
-        ]);
-    }
-    Ok(())
-}
-
-pub fn growth(report: &mut Report, product: &Path) -> Result<()> {
-    let mut noise = vec![0; 255 * 4096];
-    Xoshiro256PlusPlus::seed_from_u64(2).fill(&mut noise[..]);
-    let constant = |byte: u8| vec![byte; noise.len()];
-    let damaged = Traffic::new(&Code::preset("ccsds")?, 4096, 16).received;
-    // Any constant is a full-length codeword, so that row shortens the code to make the words fail.
-    let inputs: [(&str, Vec<u8>, &[&str], usize); 4] = [
-        ("all zero", constant(0), &[], 400),
-        ("16 errors a word", damaged, &[], 400),
-        ("constant, as (204,172)", constant(0x55), &["--n", "204", "--k", "172"], 10),
-        ("pure noise", noise.clone(), &[], 10),
-    ];
-    report.section(
-        "Ten times the input",
-        "`reedlist decode --code ccsds` on a pipe, on all cores. The target for memory is under 64 MB.",
-    );
-    report.table(&["Input", "MB", "Time", "Peak MB", "Ten times as much: time", "Peak MB", "Ratio of times"]);
-    for (name, block, flags, blocks) in inputs {
-        let run = |blocks: usize| -> Result<(f64, f64)> {
-            let start = Instant::now();
-            let mut child =
-                decode(product).args(flags).stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
-            let mut stdin = child.stdin.take().context("no input")?;
-            (0..blocks).try_for_each(|_| stdin.write_all(&block))?;
-            let peak = megabytes(&child.id().to_string(), "VmHWM")?;
-            drop(stdin);
-            ensure!(matches!(child.wait()?.code(), Some(0 | 1)), "the command failed");
-            Ok((start.elapsed().as_secs_f64(), peak))
-        };
-        let (short, long, size) =
-            (run(blocks)?, run(10 * blocks)?, figures((blocks * block.len()) as f64 / 1e6));
-        report.row(&[
-            name.into(),
-            size,
-            time(short.0),
-            figures(short.1),
-            time(long.0),
-            figures(long.1),
-            figures(long.0 / short.0),
         ]);
     }
     Ok(())

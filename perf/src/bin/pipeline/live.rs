@@ -8,8 +8,6 @@ use reedlist::{Code, Decoder};
 use reedlist_perf::report::{Report, figures, time};
 use reedlist_perf::traffic::Traffic;
 
-use crate::megabytes;
-
 pub fn latency(report: &mut Report) -> Result<()> {
     const BITS_A_SECOND: f64 = 50e6;
     /// What one UDP datagram carries.
@@ -75,11 +73,17 @@ pub fn memory(report: &mut Report) -> Result<()> {
         let batch = batch?;
         ensure!(batch.messages() == traffic.messages, "wrong output");
         if batch.first_word() + BATCH_WORDS as u64 == next {
-            report.row(&[format!("10^{}", next.ilog10()), figures(megabytes("self", "VmRSS")?)]);
+            report.row(&[format!("10^{}", next.ilog10()), figures(resident_megabytes()?)]);
             next *= 10;
         }
     }
     feeder.join().expect("the feeder ends")?;
     ensure!(monitor.counters().words == WORDS, "words were lost");
     Ok(())
+}
+
+fn resident_megabytes() -> Result<f64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS")).unwrap_or_default();
+    Ok(line.trim_matches(|letter: char| !letter.is_ascii_digit()).parse::<f64>()? * 1024.0 / 1e6)
 }

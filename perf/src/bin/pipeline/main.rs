@@ -15,13 +15,5 @@ fn main() -> Result<()> {
     throughput::fade(&mut report)?;
     live::latency(&mut report)?;
     command::user_time(&mut report, &product)?;
-    command::growth(&mut report, &product)?;
     Ok(report.save()?)
-}
-
-/// A memory figure of a process in megabytes, such as its peak `VmHWM`.
-fn megabytes(process: &str, field: &str) -> Result<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status"))?;
-    let line = status.lines().find_map(|line| line.strip_prefix(field)).unwrap_or_default();
-    Ok(line.trim_matches(|letter: char| !letter.is_ascii_digit()).parse::<f64>()? * 1024.0 / 1e6)
 }
