@@ -16,6 +16,7 @@
 //! An [`Error`] means a bad request. A word that cannot be decoded is an [`Outcome`], and is left as received.
 
 mod code;
+mod counters;
 mod decode;
 mod error;
 mod ffi;
@@ -33,6 +34,7 @@ mod simd;
 mod testing;
 
 pub use code::{Basis, Code, CodeBuilder, Encoder, Encoding, Order, Preset};
+pub use counters::Counters;
 pub use decode::{Algorithm, Candidate, Check, Decoder, DecoderBuilder, Plan, Radius, Step, soft};
 pub use error::{Error, Result};
 pub use field::Symbol;

@@ -2,7 +2,7 @@
 
 mod common;
 
-use std::io::Cursor;
+use std::io::{BufWriter, Cursor};
 
 use common::*;
 use rand::Rng;
@@ -134,7 +134,9 @@ fn repair(verity: &mut Verity, image: &[u8], fec: &[u8], bad: &RescueMap) -> (Ve
         outcomes.extend_from_slice(round.outcomes);
         Ok(())
     };
-    verity.repair(Cursor::new(image), fec, bad, &mut repaired, observe).unwrap();
+    let counters = verity.repair(Cursor::new(image), fec, bad, &mut repaired, observe).unwrap();
+    let failed = outcomes.iter().filter(|outcome| outcome.status() == Status::Failed).count();
+    assert_eq!([counters.words, counters.failed], [outcomes.len() as u64, failed as u64]);
     (repaired.into_inner(), outcomes)
 }
 
@@ -196,6 +198,15 @@ fn a_correction_past_the_end_of_the_area_is_a_failure() {
         repaired == image
             && outcomes.iter().enumerate().all(|(column, outcome)| outcome.is_recovered() == (column < 12))
     );
+}
+
+#[test]
+fn a_write_that_fails_behind_a_buffer_is_an_error() {
+    let (mut verity, _) = verity(2, 512);
+    let (image, fec) = image_and_fec(&mut verity, 700);
+    let full = || BufWriter::new(Cursor::new([0; 600]));
+    assert!(verity.encode(Cursor::new(&image), full()).is_err());
+    assert!(verity.repair(Cursor::new(&image), &fec[..], &RescueMap::default(), full(), |_| Ok(())).is_err());
 }
 
 #[test]

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "error",
     "outcome",
+    "counters",
     "mask",
     "field",
     "simd",

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use common::*;
 use rand::Rng;
-use reedlist::pipeline::{Batch, Counters, PipelineBuilder, Receiver};
+use reedlist::pipeline::{Batch, PipelineBuilder, Receiver};
 use reedlist::sim::AwgnChannel;
 use reedlist::soft::SoftDecoder;
-use reedlist::{Backend, Check, Code, Decoder, Encoding, Error, Outcome, Radius, Status};
+use reedlist::{Backend, Check, Code, Counters, Decoder, Encoding, Error, Outcome, Radius, Status};
 
 const NEVER: Duration = Duration::MAX;
 /// Only a failing test waits this long.
@@ -181,7 +181,7 @@ fn dropping_both_ends_in_either_order_joins_the_threads() {
         submitter.submit(&[0u8; 204 * 45], None, 0).unwrap();
         if receiver_first {
             drop(receiver);
-            assert_eq!(submitter.submit(&[0u8; 204 * 45], None, 0), Err(Error::Closed));
+            assert_eq!(submitter.submit(&[0u8; 204], None, 0), Err(Error::Closed));
             drop(submitter);
         } else {
             drop((submitter, receiver));

@@ -12,6 +12,7 @@ use super::kernels::{Kernels, Rows, kernels};
 use super::plan::starts_with_message_bytes;
 use super::{Decoded, RescueMap};
 use crate::code::{Code, Encoder};
+use crate::counters::Counters;
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::mask::mask_in;
@@ -40,8 +41,8 @@ const STRIDE: usize = STRIP_BYTES + 64;
 /// let (mut damaged, mut repaired) = (image.clone(), Cursor::new(Vec::new()));
 /// damaged[4096..3 * 4096].fill(0);
 /// let bad: RescueMap = [4096..3 * 4096].into_iter().collect();
-/// verity.repair(Cursor::new(&damaged), &fec[..], &bad, &mut repaired, |_| Ok(()))?;
-/// assert!(repaired.into_inner() == image);
+/// let counters = verity.repair(Cursor::new(&damaged), &fec[..], &bad, &mut repaired, |_| Ok(()))?;
+/// assert!(counters.clean + counters.corrected == counters.words && repaired.into_inner() == image);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Verity {
@@ -129,11 +130,14 @@ impl Verity {
             }
             fec.write_all(&parity)?;
         }
-        Ok(())
+        fec.flush()
     }
 
-    /// Writes `area`, repaired, to `repaired`, out of order. The `bad` bytes are erasures. `observe` sees the words
-    /// of each round in turn; those that fail are written as they were read.
+    /// Writes `area`, from its present position to its end, to `repaired`, out of order. Words that fail are written
+    /// as they were read, so only the totals that it returns say whether all was repaired.
+    ///
+    /// The `bad` bytes are erasures, counted from the start of the area and not of its file. `observe` sees the
+    /// words of each round in turn.
     pub fn repair(
         &mut self,
         mut area: impl Read + Seek,
@@ -141,7 +145,8 @@ impl Verity {
         bad: &RescueMap,
         mut repaired: impl Write + Seek,
         mut observe: impl FnMut(Decoded<'_>) -> io::Result<()>,
-    ) -> io::Result<()> {
+    ) -> io::Result<Counters> {
+        let mut counters = Counters::default();
         let (place, origin, code) =
             (self.measure(&mut area)?, repaired.stream_position()?, self.code().clone());
         let (mut round, mut parity) = (Round::default(), vec![0; self.block * code.parity()]);
@@ -164,6 +169,7 @@ impl Verity {
                 if round.outcomes.iter().any(|outcome| outcome.status() == Status::Corrected) {
                     self.kernels.split(self.rows(code.n()), &round.words, 0, &[], &mut self.strip[first..]);
                 }
+                counters.record(&round.outcomes);
                 let erasures = mask_in(&round.erasures);
                 observe(Decoded::new(&round.received, erasures, &round.words, &round.outcomes))?;
             }
@@ -174,7 +180,8 @@ impl Verity {
                 repaired.write_all(&row[..(bytes.end - bytes.start) as usize])?;
             }
         }
-        repaired.seek(SeekFrom::Start(origin + place.length)).map(drop)
+        repaired.seek(SeekFrom::Start(origin + place.length))?;
+        repaired.flush().map(|()| counters)
     }
 
     fn code(&self) -> &Code {

@@ -117,13 +117,12 @@ impl PipelineBuilder {
         let (to_pool, pool) = bounded(queue + 1);
         let (to_timer, opened) = bounded(1);
 
-        let monitor = Monitor(Arc::default());
         let shared = Arc::new(Shared {
             threads,
             budget: self.budget.map(Budget::new),
             messages: self.messages,
             keep_received: self.keep_received,
-            monitor: monitor.clone(),
+            monitor: Monitor(Arc::default()),
             abandoned: AtomicBool::new(false),
         });
         let intake = Arc::new(Intake::new(to_screening, to_search));
@@ -152,7 +151,7 @@ impl PipelineBuilder {
             permits,
             pool,
             to_timer,
-            monitor,
+            shared: shared.clone(),
             _threads: threads.clone(),
         };
         Ok((submitter, Receiver::new(finished, returned_permits, to_pool, shared, threads)))

@@ -34,16 +34,16 @@
 mod batch;
 mod budget;
 mod builder;
-mod counters;
 mod engine;
 mod intake;
+mod monitor;
 mod receiver;
 mod submitter;
 mod worker;
 
 pub use batch::Batch;
 pub use builder::PipelineBuilder;
-pub use counters::{Counters, Monitor};
+pub use monitor::Monitor;
 pub use receiver::Receiver;
 pub use submitter::Submitter;
 

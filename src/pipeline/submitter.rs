@@ -3,6 +3,7 @@
 use std::fmt;
 use std::mem::discriminant;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
@@ -11,6 +12,7 @@ use super::Monitor;
 use super::batch::Buffers;
 use super::builder::Threads;
 use super::intake::Intake;
+use super::worker::Shared;
 use crate::code::Code;
 use crate::decode::soft::{SoftValue, Values};
 use crate::error::{Error, Result};
@@ -28,7 +30,7 @@ pub struct Submitter {
     pub(super) permits: Sender<()>,
     pub(super) pool: Receiver<Buffers>,
     pub(super) to_timer: Sender<()>,
-    pub(super) monitor: Monitor,
+    pub(super) shared: Arc<Shared>,
     pub(super) _threads: Arc<Threads>,
 }
 
@@ -91,7 +93,7 @@ impl Submitter {
 
     /// A handle on the counters.
     pub fn monitor(&self) -> Monitor {
-        self.monitor.clone()
+        self.shared.monitor.clone()
     }
 
     fn copy_words<S: Symbol>(
@@ -158,6 +160,10 @@ impl Submitter {
         wait: bool,
         mut copy: impl FnMut(&mut Buffers, std::ops::Range<usize>),
     ) -> Result<usize> {
+        // Room in the open batch must not hide that nobody will receive it.
+        if self.shared.abandoned.load(Relaxed) {
+            return Err(Error::Closed);
+        }
         let (n, mut done) = (self.code.n(), 0);
         while done < count {
             let mut state = self.intake.lock();
@@ -207,7 +213,7 @@ impl Submitter {
             buffers.erasures.extend_from_slice(mask);
         }
         buffers.extend_tag(tag, count);
-        self.monitor.update(|counters| counters.queued += count as u64);
+        self.shared.monitor.update(|counters| counters.queued += count as u64);
     }
 
     /// Empty buffers with a permit; `None` if the queue is full and waiting is not wanted.

@@ -88,9 +88,9 @@ pub fn verity(
     let observe = |round: reedlist::framing::Decoded<'_>| {
         sink.account(&Decoded::framed(code, round)).map_err(io::Error::other)
     };
-    verity.repair(area, BufReader::new(fec), &bad, &mut repaired, observe)?;
+    let counters = verity.repair(area, BufReader::new(fec), &bad, &mut repaired, observe)?;
     sink.writer.output.adopt(repaired)?;
-    if sink.counters.corrected > 0 && code.odds_log2(decoder.radius(), 0) > -16.0 {
+    if counters.corrected > 0 && code.odds_log2(decoder.radius(), 0) > -16.0 {
         let roots = code.parity();
         console::note(format_args!(
             "with {roots} roots a correction can be wrong: confirm it with veritysetup verify"

@@ -1,8 +1,8 @@
 //! Where decoded words go: the output, the report and the totals.
 
 use anyhow::Result;
-use reedlist::pipeline::{Batch, Counters, Receiver};
-use reedlist::{Code, Outcome};
+use reedlist::pipeline::{Batch, Receiver};
+use reedlist::{Code, Counters, Outcome};
 
 use super::Emit;
 use super::report::Report;

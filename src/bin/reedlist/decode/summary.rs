@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use reedlist::framing::SyncCounters;
-use reedlist::pipeline::Counters;
-use reedlist::{Code, Decoder};
+use reedlist::{Code, Counters, Decoder};
 use serde::Serialize;
 
 use crate::console::counted;

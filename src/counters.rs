@@ -1,12 +1,10 @@
-//! Totals that can be read while the pipeline runs.
+//! What became of many words.
 
-use std::sync::{Arc, Mutex};
-
-use super::lock;
 use crate::outcome::{Outcome, Status};
 
-/// Totals since the start.
+/// Totals of [`Outcome`]s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
 #[non_exhaustive]
 pub struct Counters {
     /// Words decoded: the sum of the four statuses.
@@ -25,7 +23,7 @@ pub struct Counters {
     pub corrected_symbols: u64,
     /// Bits that were changed.
     pub corrected_bits: u64,
-    /// The queue's depth: words accepted, and not yet handed to the receiver.
+    /// In a pipeline, the queue's depth: words accepted, and not yet handed to the receiver.
     pub queued: u64,
 }
 
@@ -56,20 +54,5 @@ impl Counters {
             self.corrected_symbols += u64::from(symbols);
             self.corrected_bits += u64::from(bits);
         }
-    }
-}
-
-/// Reads a pipeline's [`Counters`] from any thread, during its run or after it.
-#[derive(Clone, Debug)]
-pub struct Monitor(pub(super) Arc<Mutex<Counters>>);
-
-impl Monitor {
-    /// A consistent snapshot.
-    pub fn counters(&self) -> Counters {
-        *lock(&self.0)
-    }
-
-    pub(super) fn update(&self, change: impl FnOnce(&mut Counters)) {
-        change(&mut lock(&self.0));
     }
 }
