@@ -37,7 +37,7 @@ pub enum Error {
     #[error("symbol {index} is {value:#x}, which does not fit in {bits} bits")]
     #[non_exhaustive]
     Symbol {
-        /// Where it stands in the buffer, counted in symbols from 0.
+        /// Where it stands in the buffer or the stream, counted in symbols from 0.
         index: usize,
         /// The value.
         value: u16,

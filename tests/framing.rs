@@ -185,9 +185,11 @@ fn a_stream_may_start_anywhere_and_lock_returns_after_any_cut() {
 fn a_change_of_polarity_gives_no_wrong_data() {
     for (framing, frames, period, most_lost) in [(cadu(4), 8, 1024, 1), (Framing::Dvb, 60, 204, 12)] {
         let stream = Stream::new(framing, frames, 6);
-        for offset in [0, 2, 5, 40, 100, 203] {
-            let mut wire = stream.wire.clone();
-            wire[frames / 2 * period + offset..].iter_mut().for_each(|byte| *byte = !*byte);
+        // Between a marker and its frame, a change looks exactly like one between that frame and the next marker.
+        for offset in (0..48).chain([320, 800, 1624]).filter(|&bit| bit != 32 || framing == Framing::Dvb) {
+            let (mut wire, first) = (stream.wire.clone(), frames / 2 * period + offset / 8);
+            wire[first] ^= 0xff >> (offset % 8);
+            wire[first + 1..].iter_mut().for_each(|byte| *byte = !*byte);
             assert!(stream.recovered(&wire).len() >= frames - most_lost, "{framing:?} at {offset}");
         }
     }
@@ -428,13 +430,53 @@ fn what_a_framing_cannot_carry_is_refused() {
     assert!(refusal(Framing::Interleaved { depth: usize::MAX }, "dvb").contains("65536"));
     assert!(refusal(cadu(1), "kp4").contains("8-bit"));
     assert!(refusal(Framing::Dvb, "ccsds").contains("(255,223)"));
+    assert!(refusal(Framing::Ts, "g709").contains("shortened"));
+}
 
-    let mut framer = Framer::new(Framing::Ts, &Code::preset("dvb").unwrap()).unwrap();
-    assert!(
-        framer
-            .push(&[[0x47; 188], [0; 188]].concat(), &mut Vec::new())
-            .unwrap_err()
-            .to_string()
-            .contains("packet 1")
-    );
+#[test]
+fn a_refused_push_changes_nothing() {
+    let (mut rng, framing) = (rng(32), Framing::Interleaved { depth: 2 });
+    for bits in [4, 10] {
+        let code = Code::builder().bits(bits).n(15).k(9).build().unwrap();
+        let data = to_bytes(&code, &symbols(&mut rng, &code, 100));
+        let sent = encode(framing, &code, &data, 1000);
+        // Each piece comes first with a bit too many in its last symbol that ends there.
+        let spoiled = |start: usize, piece: &[u8]| {
+            let symbol = (start + piece.len()) / code.symbol_bytes() - 1;
+            let mut piece = piece.to_vec();
+            piece[(symbol + 1) * code.symbol_bytes() - 1 - start] |= 0x80;
+            (piece, format!("symbol {symbol} is"))
+        };
+        for step in [2, 3, 31, 1000] {
+            let (mut framer, mut wire) = (Framer::new(framing, &code).unwrap(), Vec::new());
+            for (piece, start) in data.chunks(step).zip((0..).step_by(step)) {
+                let (bad, message) = spoiled(start, piece);
+                assert!(framer.push(&bad, &mut wire).unwrap_err().to_string().contains(&message));
+                framer.push(piece, &mut wire).unwrap();
+            }
+            framer.finish(&mut wire).unwrap();
+            assert_eq!(wire, sent);
+
+            let mut decoder = FrameDecoder::new(framing, Decoder::new(&code)).unwrap();
+            let (mut output, outcomes) = (Vec::new(), &mut Vec::new());
+            for (piece, start) in sent.chunks(step).zip((0..).step_by(step)) {
+                let (bad, message) = spoiled(start, piece);
+                let refusal = decoder.push(&bad, None, &mut output, outcomes).unwrap_err();
+                assert!(refusal.to_string().contains(&message));
+                decoder.push(piece, None, &mut output, outcomes).unwrap();
+            }
+            decoder.finish(&mut output, outcomes).unwrap();
+            assert_eq!(output, data);
+        }
+    }
+
+    let stream = Stream::new(Framing::Dvb, 10, 33);
+    let (mut framer, mut wire) = (Framer::new(Framing::Dvb, &stream.code).unwrap(), Vec::new());
+    let mut bad = stream.data.clone();
+    bad[9 * 188] = 0;
+    framer.push(&stream.data[..200], &mut wire).unwrap();
+    assert!(framer.push(&bad[200..], &mut wire).unwrap_err().to_string().contains("packet 9"));
+    framer.push(&stream.data[200..], &mut wire).unwrap();
+    framer.finish(&mut wire).unwrap();
+    assert!(wire == stream.wire);
 }

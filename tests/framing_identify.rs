@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use rand::Rng;
-use reedlist::framing::{Framer, Framing, Identity, Randomizer, identify};
+use reedlist::framing::{Framer, Framing, Hints, Identity, Randomizer, identify};
 use reedlist::{Code, Decoder, Order, Preset, Status};
 
 fn framed(framing: Framing, code: &Code, data: &[u8]) -> Vec<u8> {
@@ -15,8 +15,8 @@ fn framed(framing: Framing, code: &Code, data: &[u8]) -> Vec<u8> {
 }
 
 #[track_caller]
-fn coded(capture: &[u8], length: Option<usize>, depth: Option<usize>) -> (Framing, Code) {
-    match identify(capture, length, depth).unwrap() {
+fn coded(capture: &[u8], hints: Hints) -> (Framing, Code) {
+    match identify(capture, hints).unwrap() {
         Identity::Coded(framing, fit) => (framing, fit.code),
         other => panic!("{other:?}"),
     }
@@ -39,7 +39,7 @@ fn an_unnamed_code_is_found_from_its_length_with_a_tenth_of_the_words_damaged() 
                 damage(&mut rng, &plain, word, errors, 0);
             }
         }
-        let (framing, found) = coded(&words, Some(plain.n()), None);
+        let (framing, found) = coded(&words, Hints::default().n(plain.n()));
         assert_eq!(
             (framing, found.k(), found.polynomial()),
             (Framing::Interleaved { depth: 1 }, plain.k(), plain.polynomial())
@@ -54,10 +54,20 @@ fn an_unnamed_code_is_found_from_its_length_with_a_tenth_of_the_words_damaged() 
 fn length_and_depth_are_found_and_not_their_multiples() {
     let code = Code::builder().bits(6).n(15).k(9).first_root(5).root_step(2).build().unwrap();
     for framing in [1, 2, 3].map(|depth| Framing::Interleaved { depth }) {
-        let (found_framing, found) =
-            coded(&framed(framing, &code, &to_bytes(&code, &symbols(&mut rng(2), &code, 5000))), None, None);
+        let (found_framing, found) = coded(
+            &framed(framing, &code, &to_bytes(&code, &symbols(&mut rng(2), &code, 5000))),
+            Hints::default(),
+        );
         assert_eq!((found_framing, format!("{found:?}")), (framing, format!("{code:?}")));
     }
+}
+
+#[test]
+fn a_few_words_that_fill_whole_packets_are_not_taken_for_them() {
+    let code = Code::preset("qr").unwrap();
+    let (framing, found) =
+        coded(&random_words(&mut rng(6), &code, 64).1, Hints::default().n(code.n()).depth(1));
+    assert_eq!((framing, found), (Framing::Interleaved { depth: 1 }, code));
 }
 
 #[test]
@@ -65,7 +75,7 @@ fn a_preset_with_a_fill_is_found_though_no_word_is_clean() {
     let code = Preset::named("ccsds").unwrap().builder().n(250).k(218).fill([9u8, 0, 7]).build().unwrap();
     let (_, mut words) = random_words(&mut rng(3), &code, 40);
     words.chunks_mut(250).zip(0..).for_each(|(word, seed)| _ = damage(&mut rng(seed), &code, word, 6, 0));
-    assert_eq!(format!("{:?}", coded(&words, Some(250), Some(1)).1), format!("{code:?}"));
+    assert_eq!(format!("{:?}", coded(&words, Hints::default().n(250).depth(1)).1), format!("{code:?}"));
 }
 
 #[test]
@@ -84,7 +94,7 @@ fn framings_and_their_parameters_are_found() {
         let code = Code::preset(preset).unwrap();
         let mut data: Vec<u8> = (0..code.k() * 90).map(|_| rng.random_range(0..100)).collect();
         data.iter_mut().step_by(188).for_each(|sync| *sync = 0x47);
-        let (found_framing, found) = coded(&framed(framing, &code, &data)[77..], None, None);
+        let (found_framing, found) = coded(&framed(framing, &code, &data)[77..], Hints::default());
         assert_eq!((found_framing, format!("{found:?}")), (framing, format!("{code:?}")));
     }
 }
@@ -95,14 +105,14 @@ fn nothing_fits_noise_constants_or_packets_with_filler() {
     rng(5).fill(&mut noise[..]);
     let periodic: Vec<u8> = [200, 7, 99, 1, 130].repeat(4080);
     for capture in [&noise[..], &[0; 20_400], &periodic, &[], &[3]] {
-        assert!(matches!(identify(capture, Some(255), None).unwrap(), Identity::Unknown));
+        assert!(matches!(identify(capture, Hints::default().n(255)).unwrap(), Identity::Unknown));
     }
     for packet in noise.chunks_mut(204) {
         packet[0] = 0x47;
         packet[188..].fill(0xff);
     }
     assert!(matches!(
-        identify(&noise, Some(204), None).unwrap(),
+        identify(&noise, Hints::default().n(204)).unwrap(),
         Identity::Uncoded { framing: "ts", frame_bytes: 204, .. }
     ));
 }

@@ -87,6 +87,26 @@ impl Layout {
         })
     }
 
+    /// [`check_range`](Self::check_range) for the `bytes` of a stream from `offset` on, which may start or end within
+    /// a symbol. `earlier` ends with the start of that symbol. The error counts from the start of the stream.
+    pub fn check_stream(self, offset: u64, earlier: &[u8], bytes: &[u8]) -> Result<()> {
+        let width = self.symbol_bytes() as u64;
+        let check_from = |first: u64, bytes: &[u8]| {
+            self.check_range(bytes).map_err(|mut error| {
+                if let Error::Symbol { index, .. } = &mut error {
+                    *index += first as usize;
+                }
+                error
+            })
+        };
+        match (earlier, bytes) {
+            ([.., low], [high, rest @ ..]) if !offset.is_multiple_of(width) => {
+                check_from(offset / width, &[*low, *high]).and_then(|()| check_from(offset / width + 1, rest))
+            }
+            _ => check_from(offset / width, bytes),
+        }
+    }
+
     /// The symbols in `bytes`.
     pub fn symbols(self, bytes: &[u8]) -> impl Iterator<Item = u16> {
         let width = self.symbol_bytes();

@@ -210,7 +210,7 @@ impl Assembler {
                 Doubt::Unmarked => self.fail_impostors(batch, first..first + depth, true),
                 Doubt::Slipped(head)
                     if 2 * (0..head).filter(|&at| self.is_changed(batch, first, at)).count() < head => {}
-                Doubt::Slipped(_) | Doubt::Truncated => self.revision.fail(batch, first..first + depth),
+                Doubt::Slipped(_) | Doubt::Misread => self.revision.fail(batch, first..first + depth),
                 Doubt::Short(unsent) => {
                     padding = unsent;
                     if !self.has_seen_damage && !shows_damage(&batch.outcomes[..first]) {

@@ -102,7 +102,9 @@ impl CaduBeacon {
     /// The doubt that falls on a frame when no marker like its own follows at `next`.
     fn slip(&self, view: &View<'_>, next: u64) -> Option<Doubt> {
         if marker_at(view, next).is_some() {
-            return Some(Doubt::Slipped(1));
+            // The polarity changed in between. If that was in its own marker's last bits, no byte will show it.
+            let last_bit = view.bits(next - self.period + 31, 1).map(|bit| bit ^ u32::from(self.inverted));
+            return Some(if last_bit == Some(MARKER & 1) { Doubt::Slipped(1) } else { Doubt::Misread });
         }
         if self.is_marked(view, next + self.period) {
             return None;
@@ -112,7 +114,7 @@ impl CaduBeacon {
             |at| is_end(at) || marker_at(view, at).is_some_and(|marker| self.is_firm(view, at, marker));
         (1..=self.reach).find_map(|bytes| {
             let late = || starts_frame(next + 8 * bytes).then_some(Doubt::Slipped(bytes as usize));
-            starts_frame(next - 8 * bytes).then_some(Doubt::Truncated).or_else(late)
+            starts_frame(next - 8 * bytes).then_some(Doubt::Misread).or_else(late)
         })
     }
 
@@ -184,7 +186,7 @@ impl Beacon for CaduBeacon {
         }
         if !self.is_marked(view, at) {
             // Without its own marker, nothing says on which side of a slip the frame lies.
-            doubt = Some(if doubt.is_some() { Doubt::Truncated } else { Doubt::Unmarked });
+            doubt = Some(if doubt.is_some() { Doubt::Misread } else { Doubt::Unmarked });
         }
         Some(Run { doubt, ..self.run(at, 1) })
     }

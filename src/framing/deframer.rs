@@ -100,6 +100,7 @@ impl Deframer {
             let expected = format!("{}, a byte a symbol", symbols(wire.len()));
             return Err(Error::length("the erasure mask", mask.len(), expected));
         }
+        self.locator.plan.code.layout().check_stream(first, &self.held, wire)?;
         let mask = |from: usize, to: usize| erasures.map(|mask| &mask[symbols(from)..symbols(to)]);
 
         // Only the start of the input is copied: once the held bytes are done with, it is read where it lies.

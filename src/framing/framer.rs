@@ -48,6 +48,7 @@ impl Framer {
 
     /// Takes the next data, and appends the frames that it completes to `wire`.
     pub fn push(&mut self, mut data: &[u8], wire: &mut Vec<u8>) -> Result<()> {
+        self.check(data)?;
         if !self.held.is_empty() {
             let (rest_of_frame, later) = data.split_at(data.len().min(self.frame_data - self.held.len()));
             self.held.extend_from_slice(rest_of_frame);
@@ -103,9 +104,25 @@ impl Framer {
         }
     }
 
+    /// Refuses the next data if a symbol is too large, or a packet lacks its sync byte.
+    fn check(&self, data: &[u8]) -> Result<()> {
+        let offset = self.frames * self.frame_data as u64 + self.held.len() as u64;
+        self.plan.code.layout().check_stream(offset, &self.held, data)?;
+        if self.plan.has_packets() {
+            let first = offset.div_ceil(dvb::PACKET as u64);
+            let starts =
+                data.iter().skip((first * dvb::PACKET as u64 - offset) as usize).step_by(dvb::PACKET);
+            if let Some((byte, number)) = starts.zip(first..).find(|&(&byte, _)| byte != dvb::SYNC) {
+                let reason = format!("packet {number} (counted from 0) must start with {:#x}", dvb::SYNC);
+                return Err(Error::parameter("sync byte", format!("{byte:#04x}"), reason));
+            }
+        }
+        Ok(())
+    }
+
     /// Encodes whole frames of data, of which the last has `padding` symbols that are not sent.
     fn encode(&mut self, data: &[u8], padding: usize, wire: &mut Vec<u8>) -> Result<()> {
-        self.take_messages(data)?;
+        self.take_messages(data);
         let (plan, count) = (&*self.plan, data.len() / self.frame_data);
         let delay = plan.span - plan.period;
         self.words.resize(delay + count * plan.frame_bytes(), 0);
@@ -132,34 +149,22 @@ impl Framer {
     }
 
     /// Deals whole frames of data into `messages`.
-    fn take_messages(&mut self, data: &[u8]) -> Result<()> {
+    fn take_messages(&mut self, data: &[u8]) {
         let (plan, code) = (&*self.plan, &self.plan.code);
         let shape = Rows::packed(plan.depth(), code.k(), code.symbol_bytes());
-        code.layout().check_range(data).map_err(|error| match error {
-            Error::Symbol { index, value, bits } => Error::Symbol {
-                index: index + self.frames as usize * shape.depth * shape.length,
-                value,
-                bits,
-            },
-            other => other,
-        })?;
         self.messages.clear();
-        for (frame, number) in data.chunks_exact(self.frame_data).zip(self.frames..) {
+        for frame in data.chunks_exact(self.frame_data) {
             let messages = grow(&mut self.messages, shape.depth * code.message_bytes());
-            if !plan.has_packets() {
-                plan.kernels.split(shape, frame, 0, &[], messages);
-            } else if frame[0] == dvb::SYNC {
+            if plan.has_packets() {
                 messages[..dvb::PACKET].copy_from_slice(frame);
                 messages[dvb::PACKET..].fill(0xff);
             } else {
-                let reason = format!("packet {number} (counted from 0) must start with {:#x}", dvb::SYNC);
-                return Err(Error::parameter("sync byte", format!("{:#04x}", frame[0]), reason));
+                plan.kernels.split(shape, frame, 0, &[], messages);
             }
             if let Framing::DabPlus { depth } = plan.framing {
                 [messages[0], messages[if depth == 1 { 1 } else { code.k() }]] = dabplus::fire_code(frame);
             }
         }
-        Ok(())
     }
 }
 

@@ -68,8 +68,8 @@ pub(super) enum Doubt {
     Unmarked,
     /// The stream slipped within it, or after it. If within, about this many of its first bytes get corrected.
     Slipped(usize),
-    /// The next frame starts within it.
-    Truncated,
+    /// The next frame starts within it, or it may lie on either side of a slip.
+    Misread,
     /// It is the last, and lacks this many symbols, which are zeros.
     Short(usize),
 }

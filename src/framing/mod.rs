@@ -9,7 +9,8 @@
 //! | dm-verity images | [`Verity`], with a [`RescueMap`] of the bad ranges |
 //! | A capture that you know nothing about | [`identify()`] |
 //!
-//! All stream types take their input cut anywhere, and give the same result wherever it is cut.
+//! All stream types take their input cut anywhere, and give the same result wherever it is cut. A push that is
+//! refused takes none of its input, and changes nothing.
 
 mod assembler;
 mod bursts;
@@ -39,7 +40,7 @@ pub use cdrom::{CdRom, SectorOutcome};
 pub use decoder::FrameDecoder;
 pub use deframer::Deframer;
 pub use framer::Framer;
-pub use identify::{Fit, Identity, identify};
+pub use identify::{Fit, Hints, Identity, identify};
 pub use lock::SyncCounters;
 pub use plan::Framing;
 pub use rescue_map::RescueMap;

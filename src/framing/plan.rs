@@ -32,6 +32,7 @@ pub enum Framing {
         randomizer: Randomizer,
     },
     /// Transport stream packets, one a word. The data is 188-byte packets; a longer message is padded with FF.
+    /// The code must be shortened by at least its parity, which is what shows a slip.
     Ts,
     /// Transport stream packets with DVB's energy dispersal and convolutional interleaver, found at any bit offset
     /// and in either polarity.
@@ -78,6 +79,10 @@ impl Framing {
         let (fits, needed) = match self {
             Self::Interleaved { .. } => (true, ""),
             Self::Cadu { .. } => (code.bits() == 8, "8-bit symbols"),
+            // Nearer the full length, a packet that is read some bytes late decodes, to wrong data.
+            Self::Ts if code.full_length() - code.span() < code.parity() => {
+                (false, "a code that is shortened by as many symbols as it has parity")
+            }
             Self::Ts => (leads && code.k() >= dvb::PACKET, "words that start with 188 bytes of message"),
             Self::Dvb => (leads && size == (dvb::WORD, dvb::PACKET), "(204,188) bytes, the message first"),
             Self::DabPlus { .. } => (leads && size == dabplus::SIZE, "(120,110) bytes, the message first"),

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use reedlist::framing::{Fit, Framing, Identity, identify};
+use reedlist::framing::{Fit, Framing, Hints, Identity, identify};
 use reedlist::{Basis, Code};
 
+use crate::code_args::set;
 use crate::console::quoted;
 use crate::io::{Input, Output};
 
@@ -34,7 +35,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let mut capture = Vec::new();
     Input::open(&args.input)?.take(CAPTURE_BYTES).read_to_end(&mut capture)?;
     let (mut text, input) = (Vec::new(), quoted(&args.input));
-    let identity = identify(&capture, args.n, args.depth)?;
+    let hints = set(set(Hints::default(), args.n, Hints::n), args.depth, Hints::depth);
+    let identity = identify(&capture, hints)?;
     match &identity {
         Identity::Coded(framing, fit) => {
             describe(&mut text, *framing, fit)?;

@@ -9,7 +9,7 @@ pub use fit::Fit;
 use fit::{Fitter, SAMPLE_WORDS, Sample};
 
 use super::lock::View;
-use super::{CdRom, FrameDecoder, Framing, Randomizer, SectorOutcome, Words, cadu, dabplus};
+use super::{CdRom, FrameDecoder, Framing, Randomizer, SectorOutcome, Words, cadu, dabplus, dvb};
 use crate::code::{Code, Preset};
 use crate::decode::{Decoder, Radius};
 use crate::error::{Error, Result};
@@ -44,15 +44,34 @@ pub enum Identity {
     Unknown,
 }
 
-/// Finds the framing and code of a `capture`; a megabyte of it is plenty. `length` and `depth`, where known, are
-/// those of plain words, which must start where the capture does.
+/// What is known of a capture, should it be plain words. The default is nothing.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Hints {
+    n: Option<usize>,
+    depth: Option<usize>,
+}
+
+impl Hints {
+    /// Symbols in a word, from 3 to 1,023.
+    pub fn n(self, n: usize) -> Self {
+        Self { n: Some(n), ..self }
+    }
+
+    /// Words that are interleaved. Otherwise 1 to 8, 12 and 16 are tried.
+    pub fn depth(self, depth: usize) -> Self {
+        Self { depth: Some(depth), ..self }
+    }
+}
+
+/// Finds the framing and code of a `capture`; a megabyte of it is plenty. Plain words must start where it does.
 ///
 /// Any code with symbols of up to 10 bits and two parity symbols or more is found if a quarter of the words are
 /// clean and half can be corrected; above 8 bits it takes the length, unless that is a preset's. A code with a
 /// preset's roots is found with no clean word, and with a short fill too.
 ///
 /// ```
-/// use reedlist::framing::{Identity, identify};
+/// use reedlist::framing::{Hints, Identity, identify};
 /// use reedlist::{Code, Encoder};
 ///
 /// let code = Code::builder().n(60).k(50).polynomial(0x12d).first_root(3).build()?;
@@ -60,11 +79,12 @@ pub enum Identity {
 /// let mut words = vec![0; 600];
 /// Encoder::new(&code).encode(&messages, &mut words)?;
 ///
-/// let Identity::Coded(_, fit) = identify(&words, Some(60), None)? else { panic!() };
+/// let Identity::Coded(_, fit) = identify(&words, Hints::default().n(60))? else { panic!() };
 /// assert_eq!((fit.code.k(), fit.code.polynomial(), fit.code.first_root()), (50, 0x12d, 3));
 /// # Ok::<(), reedlist::Error>(())
 /// ```
-pub fn identify(capture: &[u8], length: Option<usize>, depth: Option<usize>) -> Result<Identity> {
+pub fn identify(capture: &[u8], hints: Hints) -> Result<Identity> {
+    let Hints { n: length, depth } = hints;
     if let Some(length) = length.filter(|length| !(3..=MAX_LENGTH).contains(length)) {
         return Err(Error::parameter("word length", length, format!("use 3 to {MAX_LENGTH}")));
     }
@@ -144,7 +164,9 @@ impl Search {
     fn try_packets(&mut self, capture: &[u8]) -> Result<()> {
         for (framing, n) in [(Framing::Ts, 204), (Framing::Ts, 208), (Framing::Dvb, 204)] {
             let words = words_of(framing, &Code::builder().n(n).k(188).build()?, capture)?;
-            if words.len() >= (capture.len() / 4).max(4 * n) {
+            // A short stream of whole packets is taken for them even without sync bytes.
+            let synced = words.iter().step_by(n).filter(|&&byte| byte == dvb::SYNC).count();
+            if synced >= (capture.len() / n / 4).max(4) {
                 self.uncoded.get_or_insert(Identity::Uncoded { framing: framing.name(), frame_bytes: n });
                 self.consider(framing, Sample::new(&words, n, 1, 1));
                 self.best.take_if(|(found, fit, _)| *found == framing && fit.code.k() < 188);
