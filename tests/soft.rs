@@ -244,6 +244,48 @@ fn blank_symbols_are_erasures() {
 }
 
 #[test]
+fn a_masked_symbol_is_as_unknown_as_a_blank_one() {
+    for name in ["dvb", "kp4"] {
+        let (rng, code) = (&mut common::rng(5), Code::preset(name).unwrap());
+        let (mut decoder, bits) = (SoftDecoder::new(&code), code.bits() as usize);
+        // Blanks in a word of zeros happen to be decided rightly, so no check can object to them.
+        for sent in [vec![0; code.word_bytes()], common::random_words(rng, &code, 1).1] {
+            for (left, thinned) in [(0, 0), (0, 1), (0, 16), (2, 1), (2, 3), (2, 16)] {
+                let (erased, mut mask) = (code.parity() - left, vec![0; code.n()]);
+                let mut values: Vec<i8> = transmit(&code, &sent, 100.0, 0);
+                values[100 * bits..].chunks_mut(bits).take(thinned).for_each(|symbol| symbol[1..].fill(0));
+                mask[..erased].fill(1);
+                let (masked_word, masked) = decode(&mut decoder, &values, Some(&mask));
+                values[..erased * bits].fill(0);
+                let (_, blank) = decode(&mut decoder, &values, None);
+                let is_determined = thinned <= left;
+                assert_eq!(
+                    [masked[0], blank[0]].map(Outcome::is_recovered),
+                    [is_determined; 2],
+                    "{left}, {thinned}"
+                );
+                assert!(masked_word == sent || !is_determined);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_radius_of_zero_only_detects() {
+    let (rng, code) = (&mut common::rng(6), Code::preset("dvb").unwrap());
+    let sent = common::random_words(rng, &code, 1).1;
+    let detecting = SoftDecoder::builder(Decoder::builder(&code).radius(Radius::Errors(0)).build().unwrap());
+    for (builder, wrong, status) in [
+        (detecting.clone(), 0, Status::Clean),
+        (detecting.clone(), 1, Status::Failed),
+        (detecting.algorithm(SoftAlgorithm::Chase), 1, Status::Corrected),
+    ] {
+        let values = weakly_wrong(rng, &code, &sent, wrong, 1);
+        assert_eq!(decode(&mut builder.build().unwrap(), &values, None).1[0].status(), status);
+    }
+}
+
+#[test]
 fn a_weak_code_prefers_the_likelier_codeword_to_the_nearer() {
     let (rng, code) = (&mut common::rng(5), Code::builder().n(255).k(251).build().unwrap());
     let (mut decoder, mut hard, mut miscorrected) = (SoftDecoder::new(&code), Decoder::new(&code), 0);

@@ -32,6 +32,11 @@ impl Decoder {
         request.radius == Radius::Auto && request.algorithm == Algorithm::Auto
     }
 
+    /// Whether a radius of 0 was asked for. A code with one parity symbol has that radius unasked.
+    pub(super) fn only_detects(&self) -> bool {
+        self.planner.request.radius == Radius::Errors(0)
+    }
+
     pub(crate) fn decode_checked(
         &mut self,
         words: &mut [u8],

@@ -130,14 +130,23 @@ impl SoftDecoderBuilder {
     /// Builds the tables. Refuses an option that is past its limit, or that the method has no use for.
     pub fn build(self) -> Result<SoftDecoder> {
         let code = self.hard.code();
-        let multiplicity = self.largest_multiplicity()?;
-        let is_brief = multiplicity.is_some() && code.parity() > CHASE_PARITY;
-        let patterns = self.patterns(if is_brief { Effort::Fast } else { self.effort })?.map(Arc::new);
-        let methods = Methods { patterns, ladder: self.algorithm == SoftAlgorithm::Auto, multiplicity };
+        let methods = self.methods()?;
         let kernels = kernels(code, self.hard.backend())?;
         let (trials, interpolator) = self.hard.backend().dispatch(code.field(), PartsFor(code))?;
         let search = Search::new(methods, trials, interpolator, Choice::new(code, kernels.clone()));
         Ok(SoftDecoder::from_parts(self.hard, kernels, search))
+    }
+
+    fn methods(&self) -> Result<Methods> {
+        let is_automatic = self.algorithm == SoftAlgorithm::Auto;
+        let is_asked_for = !is_automatic || self.flips.or(self.multiplicity).is_some();
+        if self.hard.only_detects() && !is_asked_for {
+            return Ok(Methods { patterns: None, ladder: false, multiplicity: None });
+        }
+        let multiplicity = self.largest_multiplicity()?;
+        let is_brief = multiplicity.is_some() && self.hard.code().parity() > CHASE_PARITY;
+        let patterns = self.patterns(if is_brief { Effort::Fast } else { self.effort })?.map(Arc::new);
+        Ok(Methods { patterns, ladder: is_automatic, multiplicity })
     }
 
     fn patterns(&self, effort: Effort) -> Result<Option<Patterns>> {

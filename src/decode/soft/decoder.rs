@@ -60,7 +60,7 @@ impl SoftDecoder {
     }
 
     /// A builder with the default options. `hard` tries each word first, and its code, backend and check hold for
-    /// the soft search too.
+    /// the soft search too. Its radius does not, but for `Errors(0)`: that only detects, unless a method is forced.
     pub fn builder(hard: Decoder) -> SoftDecoderBuilder {
         SoftDecoderBuilder::new(hard)
     }

@@ -8,7 +8,7 @@ use super::value::{SoftValue, Values};
 use crate::code::Code;
 use crate::error::{Error, Result};
 use crate::field::{Symbol, write_symbol};
-use crate::mask::mask_of;
+use crate::mask::{count_erased, mask_of};
 use crate::simd::Backend;
 
 /// Symbols sliced in one step: few enough for the scratch to stay in the first cache.
@@ -87,7 +87,7 @@ impl Slicer {
     }
 
     /// Writes the hard decisions. Visits the index of each word that, outside its erasures, has a wholly blank
-    /// symbol, or more symbols with a blank than parity.
+    /// symbol, or more symbols with a blank than the parity that the erasures leave.
     pub(super) fn slice(
         &mut self,
         values: Values<'_>,
@@ -130,8 +130,8 @@ impl Slicer {
     }
 
     fn is_sparse(&self, blanks: &[u8], erasures: Option<&[u8]>) -> bool {
-        let code = &self.code;
-        if code.bits() == 8 && !self.kernels.is_dense(blanks, code.parity()) {
+        let (code, spare) = (&self.code, self.code.parity().saturating_sub(count_erased(erasures)));
+        if code.bits() == 8 && !self.kernels.is_dense(blanks, spare) {
             return false;
         }
         let (mut touched, mut any_whole) = (0, false);
@@ -141,7 +141,7 @@ impl Slicer {
                 any_whole |= usize::from(blank) == code.field().order();
             }
         }
-        any_whole || touched > code.parity()
+        any_whole || touched > spare
     }
 }
 
