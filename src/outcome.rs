@@ -117,7 +117,7 @@ impl Outcome {
         ((self.0 >> 32) as u16).into()
     }
 
-    /// The bits that changed, as they are on the wire.
+    /// The bits that changed, as they are on the wire. The count stops at 65,535.
     #[inline]
     pub fn changed_bits(self) -> usize {
         ((self.0 >> 48) as u16).into()

@@ -139,7 +139,7 @@ fn every_preset_builds() {
 #[test]
 fn parameters_that_make_no_code_are_refused_by_value() {
     let dvb = || Code::builder().n(204).k(188);
-    let cases: [(CodeBuilder, &str); 16] = [
+    let cases: [(CodeBuilder, &str); _] = [
         (Code::builder().k(3), "invalid n"),
         (dvb().k(204), "invalid k 204"),
         (dvb().k(0), "invalid k 0"),
@@ -154,6 +154,8 @@ fn parameters_that_make_no_code_are_refused_by_value() {
         (dvb().basis(Basis::Dual), "0x187, not 0x11d"),
         (dvb().fill([1u8; 52]), "length 52"),
         (dvb().fill([0x100u16]), "0x100"),
+        (dvb().fill(std::iter::repeat(1u8)), "the fill"),
+        (dvb().punctured(190..usize::MAX), "punctured ones included"),
         (dvb().punctured([187]), "punctured position 187"),
         (dvb().bits(16).n(65535).k(65471).encoding(Encoding::Evaluation), "65471 x 65535"),
     ];

@@ -142,7 +142,7 @@ proptest! {
             unchecked.list(&to_bytes(&code, codeword), None).unwrap()[0].message().to_vec()
         };
         for algorithm in METHODS {
-            let largest = Decoder::builder(&code).algorithm(algorithm).largest_radius();
+            let largest = Decoder::builder(&code).algorithm(algorithm).largest_radius().unwrap();
             let radius = rng.random_range((code.t() + 1).min(largest)..=largest);
             let check = rng.random_bool(0.3).then(|| Check::new(|message| message[0] % 3 != 0));
             let builder = at_radius(&code, radius, algorithm).backend(any_backend(rng));
@@ -297,7 +297,7 @@ fn re_encoding_changes_no_list() {
 /// Compares each method at each radius with brute force, on the words whose last `free` symbols take all values.
 fn check_exhaustively(code: &Code, free: usize) {
     let codebook = Codebook::new(code);
-    let largest = Decoder::builder(code).largest_radius();
+    let largest = Decoder::builder(code).largest_radius().unwrap();
     assert_eq!(largest, code.t() + 1);
     let mut decoders: Vec<Decoder> = (0..largest)
         .map(|radius| at_radius(code, radius, Algorithm::Auto))

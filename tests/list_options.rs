@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use reedlist::{Algorithm, Check, Code, Decoder, Encoder, Error, Radius, Status};
+use reedlist::{Algorithm, Backend, Check, Code, Decoder, Encoder, Error, Radius, Status};
 
 fn plain(bits: u32, n: usize, k: usize) -> Code {
     Code::builder().bits(bits).n(n).k(k).build().unwrap()
@@ -79,7 +79,7 @@ fn a_radius_out_of_reach_is_refused_with_the_largest_in_reach() {
     ];
     for (code, algorithm, radius, expected, cause) in cases {
         let builder = Decoder::builder(&code).algorithm(algorithm);
-        assert_eq!(builder.largest_radius(), expected);
+        assert_eq!(builder.largest_radius(), Ok(expected));
         assert_eq!(builder.clone().radius(Radius::Errors(expected)).build().unwrap().radius(), expected);
         let refusal = builder.radius(Radius::Errors(radius)).build().unwrap_err();
         assert!(matches!(refusal, Error::Radius { largest, .. } if largest == expected), "{refusal}");
@@ -92,9 +92,19 @@ fn a_radius_out_of_reach_is_refused_with_the_largest_in_reach() {
     for unfit in [
         builder.clone().multiplicity(0),
         builder.clone().multiplicity(129),
+        builder.clone().multiplicity(usize::MAX),
         builder.algorithm(Algorithm::Classical).multiplicity(2),
     ] {
+        assert!(unfit.largest_radius().is_err());
         assert!(matches!(unfit.build(), Err(Error::Parameter { name: "multiplicity", .. })));
+    }
+}
+
+#[test]
+fn a_backend_that_the_cpu_lacks_is_refused_even_where_no_kernel_would_run() {
+    let classical = Decoder::builder(&plain(8, 204, 188)).algorithm(Algorithm::Classical);
+    for &backend in Backend::ALL {
+        assert_eq!(classical.clone().backend(backend).build().is_ok(), backend.is_available());
     }
 }
 

@@ -1,5 +1,6 @@
 //! Collecting a code's parameters, and refusing those that make no code.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::basis::DUAL_POLYNOMIAL;
@@ -9,6 +10,9 @@ use crate::field::{Field, MAX_BITS};
 
 /// The most parity symbols, punctured ones included. Tables grow with its square.
 const MAX_PARITY: usize = 4096;
+
+/// More than any word has. A list is cut here, so that an endless one is refused and does not exhaust the memory.
+const TOO_MANY_SYMBOLS: usize = 1 << MAX_BITS;
 
 /// The parameters of a [`Code`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -91,15 +95,16 @@ impl CodeBuilder {
     /// before a high-first word and just after a low-first one. Under every encoding, the fill adds the parity
     /// that it would give a systematic word.
     pub fn fill(self, fill: impl IntoIterator<Item = impl Into<u16>>) -> Self {
-        Self { fill: fill.into_iter().map(Into::into).collect(), ..self }
+        Self { fill: fill.into_iter().take(TOO_MANY_SYMBOLS).map(Into::into).collect(), ..self }
     }
 
     /// Parity symbols that are not sent, as positions from 0 in the word before puncturing. `n` does not count
     /// them: (255,223) without its last four symbols has `n(251)` and `punctured(251..255)`.
     pub fn punctured(self, positions: impl IntoIterator<Item = usize>) -> Self {
-        let mut punctured: Vec<usize> = positions.into_iter().collect();
+        let mut seen = BTreeSet::new();
+        let distinct = positions.into_iter().filter(|&position| seen.insert(position));
+        let mut punctured: Vec<usize> = distinct.take(TOO_MANY_SYMBOLS).collect();
         punctured.sort_unstable();
-        punctured.dedup();
         Self { punctured, ..self }
     }
 

@@ -348,6 +348,10 @@ impl Eq for Code {}
 
 impl fmt::Debug for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let encoding: &dyn fmt::Debug = match self.encoding() {
+            Encoding::Matrix(_) => &format_args!("Matrix(..)"),
+            other => other,
+        };
         f.debug_struct("Code")
             .field("n", &self.n())
             .field("k", &self.k())
@@ -358,6 +362,7 @@ impl fmt::Debug for Code {
             .field("order", &self.order())
             .field("fill", &self.fill())
             .field("punctured", &self.punctured())
-            .finish_non_exhaustive()
+            .field("encoding", encoding)
+            .finish()
     }
 }

@@ -85,13 +85,15 @@ impl DecoderBuilder {
     }
 
     /// The largest [`Radius::Errors`] that [`build`](Self::build) accepts with this algorithm and multiplicity.
-    pub fn largest_radius(&self) -> usize {
-        self.request.largest_radius()
+    /// Refuses a multiplicity that does not fit.
+    pub fn largest_radius(&self) -> Result<usize> {
+        self.check_multiplicity().map(|()| self.request.largest_radius())
     }
 
     /// Builds the tables. Refuses a backend that this CPU lacks, a radius that cannot be reached or afforded, and
     /// a multiplicity or check that does not fit.
     pub fn build(self) -> Result<Decoder> {
+        self.backend.check()?;
         self.check_multiplicity()?;
         let code = self.request.code.clone();
         if let Some(check) = &self.check {

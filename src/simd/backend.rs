@@ -89,9 +89,16 @@ impl Backend {
             Self::Scalar => Some(run_on(Scalar, field, work)),
             _ => None,
         };
-        output.ok_or_else(|| {
-            Error::parameter("backend", self, format!("this CPU has {}", names(Self::available())))
-        })
+        output.ok_or_else(|| self.refusal())
+    }
+
+    /// Refuses a backend that this CPU lacks, as [`dispatch`](Self::dispatch) does.
+    pub(crate) fn check(self) -> Result<()> {
+        if self.is_available() { Ok(()) } else { Err(self.refusal()) }
+    }
+
+    fn refusal(self) -> Error {
+        Error::parameter("backend", self, format!("this CPU has {}", names(Self::available())))
     }
 }
 

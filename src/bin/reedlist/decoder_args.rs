@@ -138,7 +138,7 @@ impl DecoderArgs {
     pub fn build_for_last_word(&self, code: &Code) -> reedlist::Result<Decoder> {
         let builder = self.builder(code);
         let radius = match self.radius {
-            Radius::Errors(errors) => Radius::Errors(errors.min(builder.largest_radius())),
+            Radius::Errors(errors) => Radius::Errors(errors.min(builder.largest_radius()?)),
             other => other,
         };
         builder.radius(radius).build()

@@ -86,7 +86,7 @@ fn describe_code(text: &mut impl Write, code: &Code) -> Result<()> {
 }
 
 fn describe_decoding(text: &mut impl Write, options: &DecoderArgs, code: &Code) -> Result<()> {
-    let (decoder, largest) = (options.build(code)?, options.builder(code).largest_radius());
+    let (decoder, largest) = (options.build(code)?, options.builder(code).largest_radius()?);
     let plan = decoder.plan();
     let odds = |radius: usize| format!("2^{:.1}", code.odds_log2(radius, 0).min(0.0));
     writeln!(text, "t               {}", code.t())?;
