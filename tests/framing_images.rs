@@ -123,6 +123,34 @@ fn form_2_and_audio_are_left_alone_even_when_nearly_a_blank_form_1_sector() {
     assert!(cd.mode1_sector(449_850, &[0; 2048]).is_err());
 }
 
+#[test]
+fn a_data_sector_that_is_wiped_from_any_byte_on_fails_if_anything_shows_it() {
+    let (mut rng, mut cd) = (rng(4), CdRom::new());
+    for sent in protected(&mut rng, &mut cd) {
+        for start in 0..40 {
+            let (mut sector, mut flags) = (sent, [0; 2352]);
+            flags[start..].fill(1);
+            for byte in [0xff, 0] {
+                sector[start..].fill(byte);
+                assert_eq!(
+                    status(cd.repair(&mut sector, Some(&flags))),
+                    Some(Status::Failed),
+                    "from {start}"
+                );
+            }
+            if start >= 23 {
+                assert_eq!(status(cd.repair(&mut sector, None)), Some(Status::Failed), "from {start}");
+            }
+        }
+    }
+    let mut blank = mode2(&mut rng, &mut cd, 0);
+    blank[16..].fill(0);
+    let (mut sector, mut flags) = (blank, [0; 2352]);
+    sector[100..200].fill(7);
+    flags[100..200].fill(1);
+    assert!(status(cd.repair(&mut sector, Some(&flags))) == Some(Status::Corrected) && sector == blank);
+}
+
 fn verity(roots: usize, block: usize) -> (Verity, Code) {
     let code = Code::builder().n(255).k(255 - roots).build().unwrap();
     (Verity::new(Decoder::new(&code), block).unwrap(), code)

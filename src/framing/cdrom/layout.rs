@@ -10,8 +10,11 @@ pub(super) const SYNC: [u8; 12] = [0, 255, 255, 255, 255, 255, 255, 255, 255, 25
 /// The header's last byte, after three of address.
 pub(super) const MODE: usize = 15;
 
+/// P and Q together.
+pub(super) const PARITY_BYTES: usize = 276;
+
 /// Mode 2 sends its subheader twice. In each, this byte has [`FORM2`].
-const SUBMODES: [usize; 2] = [18, 22];
+pub(super) const SUBMODES: [usize; 2] = [18, 22];
 const FORM2: u8 = 0x20;
 const FORM2_COVERED: Range<usize> = 16..2348;
 const MODE1_ZEROS: Range<usize> = 2068..2076;
@@ -95,11 +98,15 @@ pub(super) fn has_most_of_a_sync(sector: &Sector) -> bool {
         || right >= 8 && matches!(sector[MODE], 1 | 2) && (right == 11 || sector.iter().any(is_loud))
 }
 
-/// Whether both copies of the subheader say Form 2. Damage to a Form 1 sector seldom leaves them alike.
+/// Mode 2's subheader, if its two copies are alike, as damage seldom leaves them.
+pub(super) fn subheader(sector: &Sector) -> Option<&[u8]> {
+    let [first, second] = SUBMODES.map(|submode| &sector[submode - 2..submode + 2]);
+    (first == second).then_some(first)
+}
+
+/// Whether both copies of the subheader say Form 2.
 pub(super) fn claims_form2(sector: &Sector) -> bool {
-    let [first, second] = SUBMODES;
-    let is_form2 =
-        sector[first] & FORM2 != 0 && sector[first - 2..first + 2] == sector[second - 2..second + 2];
+    let is_form2 = subheader(sector).is_some() && sector[SUBMODES[0]] & FORM2 != 0;
     has_most_of_a_sync(sector) && sector[MODE] == 2 && is_form2
 }
 

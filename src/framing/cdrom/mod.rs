@@ -9,6 +9,7 @@ use layout::{Kind, MODE, SYNC};
 use product::{Evidence, Product};
 
 use crate::error::{Error, Result};
+use crate::mask::count_erased;
 use crate::outcome::Outcome;
 use crate::simd::Backend;
 
@@ -100,10 +101,12 @@ impl CdRom {
     ) -> SectorOutcome {
         let erasures = erasures.filter(|mask| mask.iter().any(|&erased| erased != 0));
         let (synced, claimed) = (sector.starts_with(&SYNC), Kind::claimed(sector));
-        if synced && claimed.is_some_and(|kind| self.is_sealed(kind, sector)) {
+        let is_wiped = layout::is_silence(&sector[MODE + 1..]) && hides_too_much(erasures);
+        if synced && !is_wiped && claimed.is_some_and(|kind| self.is_sealed(kind, sector)) {
             return SectorOutcome::Protected(Outcome::CLEAN);
         }
-        if synced && layout::is_intact_without_parity(sector)
+        let is_erased = |at: usize| erasures.is_some_and(|mask| mask[at] != 0);
+        if synced && !is_erased(MODE) && layout::is_intact_without_parity(sector)
             || erasures.is_none() && layout::is_silence(sector)
         {
             return SectorOutcome::Unprotected { damaged: erasures.is_some() };
@@ -128,9 +131,10 @@ impl CdRom {
                 return SectorOutcome::Protected(outcome);
             }
         }
-        // With its sync erased, nothing shows that the sector was not data.
-        let unread = erasures.is_some_and(|mask| mask[..SYNC.len()].iter().all(|&erased| erased != 0));
-        if (seems_data || unread) && !layout::claims_form2(sector) {
+        // If what was read of the sync is right, nothing shows that the sector was not data.
+        let unread = (0..SYNC.len()).all(|at| is_erased(at) || sector[at] == SYNC[at]);
+        let is_form2 = layout::claims_form2(sector) && !layout::SUBMODES.into_iter().all(is_erased);
+        if (seems_data || unread) && !is_form2 {
             return SectorOutcome::Protected(Outcome::FAILED);
         }
         SectorOutcome::Unprotected {
@@ -143,13 +147,16 @@ impl CdRom {
         let mut start = *received;
         kind.restore_constants(&mut start);
         kind.hide_header(&mut start);
+        // Zeros are a valid Form 1 sector, and much that is nearly silent or was wiped is close to them.
+        let may_be_blank = kind == Kind::Mode1
+            || Kind::claimed(received) == Some(kind)
+                && layout::has_most_of_a_sync(received)
+                && layout::subheader(received).is_none_or(layout::is_silence)
+                && !hides_too_much(erasures);
         let erasures = erasures.map(|&(mut mask)| {
             kind.hide_header(&mut mask);
             mask
         });
-        // Zeros are a valid Form 1 sector, and much that is nearly silent is close to them.
-        let may_be_blank = kind == Kind::Mode1
-            || Kind::claimed(received) == Some(kind) && layout::has_most_of_a_sync(received);
         let is_right = |sector: &Sector| {
             kind.edc_matches(sector)
                 && (may_be_blank || !layout::is_silence(&sector[MODE + 1..][..Self::DATA_BYTES]))
@@ -181,6 +188,11 @@ impl CdRom {
         self.product.encode(sector);
         sector[..header.len()].copy_from_slice(&header);
     }
+}
+
+/// Whether so many bytes are erased that zeros in the others do not make a sector of zeros.
+fn hides_too_much(erasures: Option<&Sector>) -> bool {
+    count_erased(erasures.map(|mask| &mask[..])) > layout::PARITY_BYTES
 }
 
 impl Default for CdRom {
