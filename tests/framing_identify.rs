@@ -63,6 +63,25 @@ fn length_and_depth_are_found_and_not_their_multiples() {
 }
 
 #[test]
+fn roots_that_some_words_of_a_small_field_have_by_chance_are_left_out() {
+    for (seed, (n, k)) in (0..).zip([(7, 3), (7, 5), (6, 4)].repeat(30)) {
+        let code = Code::builder().bits(3).n(n).k(k).build().unwrap();
+        let words = random_words(&mut rng(seed), &code, 480).1;
+        assert_eq!(coded(&words, Hints::default().n(n).depth(1)).1.k(), k, "seed {seed}");
+    }
+}
+
+#[test]
+fn sparse_words_are_not_taken_for_damaged_zeros() {
+    let (mut rng, code) = (rng(7), Code::preset("dvb").unwrap());
+    let sparse: Vec<u8> =
+        (0..188 * 60).map(|_| rng.random::<u8>() * u8::from(rng.random_bool(0.02))).collect();
+    let hints = Hints::default().n(204).depth(1);
+    assert!(matches!(identify(&sparse, hints.clone()).unwrap(), Identity::Unknown));
+    assert_eq!(coded(&framed(Framing::Interleaved { depth: 1 }, &code, &sparse), hints).1, code);
+}
+
+#[test]
 fn a_few_words_that_fill_whole_packets_are_not_taken_for_them() {
     let code = Code::preset("qr").unwrap();
     let (framing, found) =

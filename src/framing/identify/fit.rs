@@ -28,10 +28,6 @@ impl Sample {
             let frame = &frames[index / depth * depth * n * width..];
             frame.chunks(width).skip(index % depth).step_by(depth).take(n).flatten().copied().collect()
         };
-        // A word that repeats itself is in many codes without having been encoded.
-        let repeats = |word: &[u8]| {
-            (1..=word.len() / 2).any(|period| word.iter().zip(&word[period..]).all(|(a, b)| a == b))
-        };
         let tries = total.min(4 * SAMPLE_WORDS);
         let order = (0..4).flat_map(|round| (round..tries).step_by(4));
         let mut seen = HashSet::new();
@@ -44,6 +40,11 @@ impl Sample {
     fn count(&self) -> usize {
         self.words.len() / (self.n * self.width)
     }
+}
+
+/// A word that repeats itself is in many codes without having been encoded.
+fn repeats(word: &[u8]) -> bool {
+    (1..=word.len() / 2).any(|period| word.iter().zip(&word[period..]).all(|(a, b)| a == b))
 }
 
 /// How well a code explains a sample.
@@ -161,8 +162,11 @@ impl Fitter {
         let outcomes = decode(decoder, &mut words, filled.then_some(&mask));
 
         let pairs = words.chunks(full * width).zip(outcomes);
-        let mut recovered: Vec<&[u8]> =
-            pairs.filter(|(_, outcome)| outcome.is_recovered()).map(|(word, _)| word).collect();
+        // Sparse data decodes to zeros under any code.
+        let mut recovered: Vec<&[u8]> = pairs
+            .filter(|(word, outcome)| outcome.is_recovered() && !repeats(word))
+            .map(|(word, _)| word)
+            .collect();
         let fill = |word: &[u8]| (0..unsent).map(|at| read_symbol(word, width, at)).collect::<Vec<_>>();
         // A fill that most words share is the median.
         recovered.sort_unstable();

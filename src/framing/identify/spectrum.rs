@@ -1,5 +1,7 @@
 //! Finding a code from its words: their Fourier transforms share a run of zeros, at the generator's roots.
 
+use std::cmp::Reverse;
+
 use crate::code::{Basis, Code};
 use crate::field::Field;
 use crate::gfft::Gfft;
@@ -12,7 +14,7 @@ const CCSDS_POLYNOMIAL: u32 = 0x187;
 pub(super) struct Reading {
     field: Field,
     basis: Basis,
-    transform: Box<dyn ZeroCounter>,
+    transform: Box<dyn ZeroFinder>,
 }
 
 impl Reading {
@@ -23,7 +25,7 @@ impl Reading {
         for field in fields {
             let dual = (field.polynomial() == CCSDS_POLYNOMIAL).then_some(Basis::Dual);
             for basis in [Basis::Conventional].into_iter().chain(dual) {
-                let transform = Backend::default().dispatch(&field, CounterFor { field: &field, basis });
+                let transform = Backend::default().dispatch(&field, FinderFor { field: &field, basis });
                 readings.push(Self {
                     field: field.clone(),
                     basis,
@@ -38,46 +40,63 @@ impl Reading {
         (self.field.polynomial(), self.basis) == (code.polynomial(), code.basis())
     }
 
-    /// The code with the most parity, two symbols at least, that a good part of the `words` of `n` symbols are in.
+    /// The code that explains most of the `words` of `n` symbols, at most 64 of them. It has two parity symbols at
+    /// least, and a good part of the words are in it.
     pub fn code_of(&mut self, words: &[u8], n: usize) -> Option<Code> {
         let (field, order) = (&self.field, self.field.order());
         let count = words.len() / n / field.bits().div_ceil(8) as usize;
-        let needed = count.div_ceil(4).max(count.min(3)).max(1);
-        let is_root: Vec<bool> =
-            self.transform.zeros(words, n).iter().map(|&zeros| zeros >= needed).collect();
-        if is_root.iter().filter(|&&is_root| is_root).count() < 2 {
+        let needed = count.div_ceil(4).max(count.min(3)).max(1) as u32;
+        let zeros = self.transform.zeros(words, n);
+        let roots: Vec<usize> = (0..order).filter(|&at| zeros[at].count_ones() >= needed).collect();
+        if roots.len() < 2 {
             return None;
         }
-        // A step and its negative give the same runs.
-        let steps = (1..=order / 2).filter(|&step| field.order_of(field.exp(step)) >= n);
-        let runs =
-            steps.flat_map(|step| (0..field.order_of(field.exp(step))).map(move |first| (step, first)));
-        let length = |(step, first): (usize, usize)| {
-            (first..first + n).take_while(|at| is_root[at * step % order]).count()
+        // In a small field some words have a further root by chance, so a run counts by its words times its length.
+        let best_run = |start: usize, step: usize| {
+            let sharing = (0..n).scan(u64::MAX, |shared, ahead| {
+                *shared &= zeros[(start + ahead * step) % order];
+                Some(shared.count_ones()).filter(|&words| words >= needed)
+            });
+            sharing.zip(1..).skip(1).map(|(words, length)| (words as usize * length, length)).max()
         };
-        let (step, first) = runs.min_by_key(|&run| n - length(run))?;
-        let parity = Some(length((step, first))).filter(|&parity| parity >= 2)?;
+        // A step and its negative give the same runs.
+        let mut best = None;
+        for step in 1..=order / 2 {
+            // A run that could start a step earlier with the same words is not the best.
+            let starts_run = |&&start: &&usize| {
+                let [before, next] = [order - step, step].map(|ahead| zeros[(start + ahead) % order]);
+                next.count_ones() >= needed && zeros[start] & !before != 0
+            };
+            for &start in roots.iter().filter(starts_run) {
+                let full_length = field.order_of(field.exp(step));
+                if full_length >= n && start.is_multiple_of(order / full_length) {
+                    best = best.max(best_run(start, step).map(|run| (run, Reverse((step, start)))));
+                }
+            }
+        }
+        let ((_, parity), Reverse((step, start))) = best?;
+        let first = (0..order).find(|first| first * step % order == start)?;
         let code = Code::builder().bits(field.bits()).polynomial(field.polynomial()).basis(self.basis);
         code.n(n).k(n - parity).first_root(first).root_step(step).build().ok()
     }
 }
 
-trait ZeroCounter {
-    /// For each j, how many of the words, highest power first, are zero at x^j.
-    fn zeros(&mut self, words: &[u8], n: usize) -> &[usize];
+trait ZeroFinder {
+    /// For each j, a bit for each of the words, highest power first, that is zero at x^j.
+    fn zeros(&mut self, words: &[u8], n: usize) -> &[u64];
 }
 
-struct CounterFor<'a> {
+struct FinderFor<'a> {
     field: &'a Field,
     basis: Basis,
 }
 
-impl WithLanes for CounterFor<'_> {
-    type Output = Box<dyn ZeroCounter>;
+impl WithLanes for FinderFor<'_> {
+    type Output = Box<dyn ZeroFinder>;
 
     fn run<L: Lanes>(self, arithmetic: Arithmetic<L>) -> Self::Output {
         let (field, order) = (&arithmetic.field, self.field.order());
-        Box::new(Counter {
+        Box::new(Finder {
             lanes: arithmetic.lanes,
             // Position p stands for the power n - 1 - p; a common factor moves no zero.
             gfft: Gfft::inverse(&arithmetic, field.exp(1)),
@@ -91,20 +110,20 @@ impl WithLanes for CounterFor<'_> {
     }
 }
 
-struct Counter<L: Lanes> {
+struct Finder<L: Lanes> {
     lanes: L,
     gfft: Gfft<L>,
     to_element: L::Factor,
     tile: Vec<L::Vector>,
     values: Vec<L::Vector>,
-    zeros: Vec<usize>,
+    zeros: Vec<u64>,
 }
 
-impl<L: Lanes> ZeroCounter for Counter<L> {
-    fn zeros(&mut self, words: &[u8], n: usize) -> &[usize] {
+impl<L: Lanes> ZeroFinder for Finder<L> {
+    fn zeros(&mut self, words: &[u8], n: usize) -> &[u64] {
         let lanes = self.lanes;
         self.zeros.fill(0);
-        for words in words.chunks(L::WIDTH * n * L::BYTES) {
+        for (words, first) in words.chunks(L::WIDTH * n * L::BYTES).zip((0..64).step_by(L::WIDTH)) {
             load_tile(lanes, words, Records::whole(n), &mut self.tile[..n]);
             lanes.scale_rows(&mut self.tile[..n], &self.to_element);
             self.gfft.first_outputs(&mut self.tile, n, &mut self.values);
@@ -113,7 +132,7 @@ impl<L: Lanes> ZeroCounter for Counter<L> {
                 #[inline(always)]
                 || {
                     for (zeros, &value) in self.zeros.iter_mut().zip(&self.values) {
-                        *zeros += (lanes.zero_bits(value) & present).count_ones() as usize;
+                        *zeros |= (lanes.zero_bits(value) & present) << first;
                     }
                 },
             );
