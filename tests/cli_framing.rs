@@ -32,6 +32,7 @@ fn every_stream_framing_survives_a_damaged_round_trip() {
         ("--frame ts", "--errors 8", 188 * 3000),
         ("--frame ts --code isdb-studio", "--errors 4", 188),
         ("--frame dvb", "--error-rate 0.005", 188 * 3000),
+        ("--frame dvb", "--errors 8", 188 * 3000),
     ] {
         let data = packets(length);
         let wire = sandbox.run(&format!("encode {flags}"), &data).ok();
@@ -43,6 +44,15 @@ fn every_stream_framing_survives_a_damaged_round_trip() {
             "{flags}"
         );
     }
+}
+
+#[test]
+fn the_channel_follows_each_word_through_the_dvb_interleaver() {
+    let sandbox = Sandbox::new();
+    let wire = sandbox.run("encode --frame dvb", packets(188 * 700)).ok();
+    let damaged = sandbox.run("channel --frame dvb --errors 3", wire).ok();
+    let report = sandbox.run("decode --frame dvb -o out --report -", damaged).text();
+    assert_eq!(report.matches(r#""errors":3,"#).count(), 700);
 }
 
 #[test]

@@ -118,6 +118,9 @@ fn damaging(layout: Layout, code: &Code, damage: Damage, seed: u64) -> Result<(T
         Layout::Verity { block_size } => image(block_size)?,
     };
     let mut channel = SymbolChannel::new(&code, depth, damage, seed)?;
+    if layout == Layout::Stream(Framing::Dvb) && matches!(damage, Damage::Errors(_)) {
+        return Ok((interleaving(channel, code.n()), code.n()));
+    }
     let block = spared + code.n() * depth;
     ensure!(block <= 1 << 24, "invalid depth {depth}: a frame may have 2^24 symbols");
     let transmit = move |symbols: &mut [u8], writer: &mut RecordWriter| {
@@ -128,6 +131,26 @@ fn damaging(layout: Layout, code: &Code, damage: Damage, seed: u64) -> Result<(T
         writer.write(symbols, block).map(|()| wrong)
     };
     Ok((Box::new(transmit), block))
+}
+
+/// Puts each word's errors where DVB's interleaver sent its `n` bytes: each branch is one more word late.
+fn interleaving(mut channel: SymbolChannel, n: usize) -> Transmit {
+    const BRANCHES: usize = 12;
+    let (mut errors, mut delayed) = (vec![0u8; n], vec![0; BRANCHES * n]);
+    Box::new(move |symbols, writer| {
+        let mut wrong = 0;
+        for block in symbols.chunks_mut(n) {
+            errors.fill(0);
+            channel.transmit(&mut errors)?;
+            errors.iter().enumerate().for_each(|(at, &error)| delayed[at + at % BRANCHES * n] = error);
+            for (byte, error) in block.iter_mut().zip(&delayed) {
+                *byte ^= error;
+                wrong += usize::from(*error != 0);
+            }
+            delayed.rotate_left(n);
+        }
+        writer.write(symbols, n).map(|()| wrong)
+    })
 }
 
 fn noisy<V: SoftValue>(mut channel: AwgnChannel, code: &Code) -> Transmit {
