@@ -40,7 +40,7 @@ pub(super) struct Planner {
 
 impl Planner {
     pub fn new(request: Request) -> Result<Self> {
-        let planner = Self { plans: vec![OnceLock::new(); request.code.parity() + 1], request };
+        let planner = Self { plans: (0..=request.code.parity()).map(|_| OnceLock::new()).collect(), request };
         match planner.request.radius {
             Radius::Errors(requested) if planner.plan(0).is_some_and(|plan| plan.radius() < requested) => {
                 Err(planner.request.refusal(requested))

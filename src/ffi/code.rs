@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::boundary::{choice, create, destroy, guard, input, optional_text, output, required, sized};
 use crate::code::{Basis, Code, Encoder, Encoding, Order};
+use crate::error::Error;
 
 pub struct CodeHandle {
     pub code: Code,
@@ -73,6 +74,8 @@ unsafe extern "C" fn reedlist_code_new(params: *const Params) -> *mut CodeHandle
             // SAFETY: the header asks for k rows of n entries.
             let entries = unsafe { input("matrix", params.matrix, code.k(), code.n()) }?;
             rows.extend(entries.chunks(code.n()).map(<[u16]>::to_vec));
+        } else if !params.matrix.is_null() {
+            return Err(Error::parameter("encoding", params.encoding, "a matrix needs REEDLIST_MATRIX"));
         }
         Ok(builder.encoding(encoding).build()?.into())
     })

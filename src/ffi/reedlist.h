@@ -1,7 +1,8 @@
 /* reedlist: a Reed-Solomon decoding engine. MIT OR Apache-2.0.
  *
- * Buffers hold one record after another. A symbol is a uint8_t, or a uint16_t above 8 bits. An erasure mask has a
- * byte for each symbol, non-zero where it is erased, and may be NULL. The buffers of one call must not overlap.
+ * Buffers hold one record after another. A symbol is a uint8_t, or a uint16_t above 8 bits; one that is too
+ * large for the code fails the call, even if it is erased. An erasure mask has a byte for each symbol, non-zero where
+ * it is erased, and may be NULL. The buffers of one call must not overlap.
  *
  * A function that fails returns NULL or REEDLIST_ERROR, and reedlist_last_error() says why. A word that cannot be
  * decoded is no such failure: it has a status, and is left as received.
@@ -38,7 +39,7 @@ typedef struct {
     uint32_t first_root;       /* the roots are x^(root_step * (first_root + i)) */
     uint32_t root_step;
     uint32_t basis, order, encoding;
-    const uint16_t *matrix;    /* k rows of n entries, for REEDLIST_MATRIX */
+    const uint16_t *matrix;    /* k rows of n entries, for REEDLIST_MATRIX; otherwise NULL */
     const uint16_t *fill;      /* the unsent symbols of a shortened word, where they are not zeros */
     size_t fill_count;
     const uint16_t *punctured; /* unsent parity positions, in the word before puncturing */
@@ -49,7 +50,7 @@ typedef struct {
 /* Start from REEDLIST_DECODER_OPTIONS_INIT. */
 typedef struct {
     size_t size;         /* of this struct */
-    int32_t radius;      /* errors to search for, or a REEDLIST_RADIUS_ value; 0 only detects */
+    int32_t radius;      /* errors to search for, or a REEDLIST_RADIUS_ value; 0 only detects, and fills erasures */
     uint32_t effort;     /* for soft values */
     const char *backend; /* such as "avx2"; NULL for the fastest */
     const char *check;   /* a CRC that ends each message, such as "crc32"; NULL for none */
@@ -60,7 +61,7 @@ typedef struct {
     uint16_t status;
     uint16_t errors;       /* corrected symbols that were not marked as erased */
     uint16_t changed;      /* all symbols whose value changed */
-    uint16_t changed_bits;
+    uint16_t changed_bits; /* the count stops at 65535 */
 } reedlist_outcome;
 
 /* Such as "0.1.0". */

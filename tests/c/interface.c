@@ -41,7 +41,9 @@ static void a_generator_matrix(void) {
     params.n = 7, params.k = 4, params.bits = 3, params.first_root = 2;
     params.order = REEDLIST_LOW_FIRST, params.encoding = REEDLIST_MATRIX;
     REFUSED(!reedlist_code_new(&params), "matrix NULL");
-    params.matrix = matrix;
+    params.matrix = matrix, params.encoding = REEDLIST_SYSTEMATIC;
+    REFUSED(!reedlist_code_new(&params), "a matrix needs");
+    params.encoding = REEDLIST_MATRIX;
     reedlist_code *code = reedlist_code_new(&params);
     reedlist_decoder *decoder = reedlist_decoder_new(code, NULL);
     uint8_t word[7] = {4, 0, 2, 0, 1, 3, 5}, message[4];

@@ -96,7 +96,8 @@ libfuzzer_sys::fuzz_target!(|case: Case| {
             let [n, k, bits] = [0, 1, 2].map(|at| numbers[at] as usize);
             let (width, count, matrix) = (bits.div_ceil(8), 1 + usize::from(count % 20), vec![1; n * k]);
             let lists = lists.each_ref().map(|list| List(list.as_slice().as_ptr(), list.as_slice().len()));
-            let params = Params { size: size_of::<Params>(), numbers, matrix: matrix.as_ptr(), lists };
+            let matrix = if numbers[8] >= 3 { matrix.as_ptr() } else { null() };
+            let params = Params { size: size_of::<Params>(), numbers, matrix, lists };
             let options = Options {
                 size: size_of::<Options>(),
                 radius: (radius % 4).into(),
