@@ -154,3 +154,13 @@ fn soft_input_can_be_inverted_erased_reported_and_cut_short() {
         sandbox.run(&format!("decode --code dvb {flags}"), &values).ends(2, message);
     }
 }
+
+#[test]
+fn the_report_counts_the_erasures_of_soft_input() {
+    let sandbox = Sandbox::new();
+    let wire = sandbox.run("encode --code dvb", [0xff; 188]).ok();
+    let values = sandbox.run("channel --code dvb --ebn0 100", wire).ok();
+    sandbox.write("mask", [&[1; 3][..], &[0; 201]].concat());
+    let report = sandbox.run("decode --code dvb --soft i8 --erasures mask -o out --report -", values).text();
+    assert!(report.contains(r#""positions":[0,1,2],"erasures":3"#), "{report}");
+}

@@ -7,7 +7,7 @@ use common::*;
 use framing_streams::*;
 use rand::Rng;
 use reedlist::framing::{FrameDecoder, Framer, Framing, Randomizer, Words};
-use reedlist::{Backend, Code, Decoder, Radius, Status};
+use reedlist::{Backend, Check, Code, Decoder, Radius, Status};
 
 #[test]
 fn interleaving_round_trips_any_length_under_any_code() {
@@ -91,6 +91,31 @@ fn a_correction_in_the_padding_of_the_last_frame_is_a_failure() {
     let mut decoder = FrameDecoder::new(framing, Decoder::new(&code)).unwrap();
     decoder.push(&wire[..32], None, &mut Vec::new(), &mut Vec::new()).unwrap();
     assert!(decoder.finish(&mut Vec::new(), &mut Vec::new()).unwrap_err().to_string().contains("length 32"));
+}
+
+#[test]
+fn a_check_sees_the_messages_of_the_last_frame_as_they_were_sent() {
+    let mut rng = rng(37);
+    for _ in 0..40 {
+        let systematic = random_code(&mut rng, 8..=10, 60, 24);
+        for code in each_encoding(&mut rng, &systematic) {
+            let depth = rng.random_range(1..5);
+            let (framing, length) =
+                (Framing::Interleaved { depth }, rng.random_range(depth..=depth * code.k()));
+            let data: Vec<u16> = (0..length).map(|_| rng.random_range(1..=255)).collect();
+            let (data, width) = (to_bytes(&code, &data), code.symbol_bytes());
+            let mut wire = encode(framing, &code, &data, 1000);
+            wire[0] ^= u8::from(code.t() > 0);
+            for wanted in [true, false] {
+                let check =
+                    Check::new(move |message| wanted && message.iter().step_by(width).all(|&low| low != 0));
+                let decoder = Decoder::builder(&code).radius(Radius::Unique).check(check).build().unwrap();
+                let received = decode_in_steps(framing, decoder, &wire, None, 1000);
+                assert!(received.outcomes.iter().all(|outcome| outcome.is_recovered() == wanted), "{code:?}");
+                assert!(received.data == data || !wanted);
+            }
+        }
+    }
 }
 
 #[test]
@@ -289,6 +314,28 @@ fn erasures_follow_their_bytes_through_every_framing() {
         wire[4500..][..erased].fill(0);
         mask[4500..][..erased].fill(1);
         assert!(stream.decode_with(&wire, Some(&mask)).data == stream.data, "{framing:?}");
+    }
+}
+
+#[test]
+fn erasures_help_to_find_and_hold_frames_whose_markers_they_cover() {
+    for (framing, period, erased) in [(Framing::DabPlus { depth: 4 }, 480, 32), (cadu(2), 514, 50)] {
+        let stream = Stream::new(framing, 20, 34);
+        let mut wire = [noise(&mut rng(35), 100), stream.wire.clone()].concat();
+        let mut mask = vec![0; wire.len()];
+        for start in [0, 5, 6, 7, 8, 9, 19].map(|frame| 100 + frame * period) {
+            wire[start..][..erased].fill(0);
+            mask[start..][..erased].fill(1);
+        }
+        let received = stream.decode_with(&wire, Some(&mask));
+        assert!(received.data == stream.data && received.counters.lock_losses == 0, "{framing:?}");
+
+        // Noise with as many erasures as parity decodes, but is no frame.
+        let (wire, code) = (noise(&mut rng(36), 9 * period + 100), &stream.code);
+        let mask: Vec<u8> = (0..wire.len())
+            .map(|at| u8::from(at % period >= period - framing.depth() * code.parity()))
+            .collect();
+        assert_eq!(stream.decode_with(&wire, Some(&mask)).counters.frames, 0);
     }
 }
 

@@ -114,6 +114,11 @@ proptest! {
         for backend in Backend::available() {
             prop_assert_eq!(&decode(&mut build(backend), &values, erasures), &(words.clone(), outcomes.clone()));
         }
+        let mut blanked = values.clone();
+        let symbols = blanked.chunks_mut(code.bits() as usize).zip(&mask);
+        symbols.filter(|&(_, &mark)| mark != 0).for_each(|(symbol, _)| symbol.fill(0.0));
+        let [masked, unmasked] = [Some(&mask[..]), None].map(|mask| decode(&mut build(Backend::default()), &blanked, mask));
+        prop_assert_eq!(masked, unmasked);
         let (mut single, mut hard) = (build(Backend::default()).clone(), Decoder::new(&code));
         for (index, word) in words.chunks(n * code.symbol_bytes()).enumerate().rev() {
             let values = &values[index * word_values(&code)..][..word_values(&code)];

@@ -128,6 +128,18 @@ impl DecoderBuilder {
     }
 }
 
+impl Decoder {
+    /// A decoder with the same options for [`Code::with_message_length`]: that of a stream's short last word.
+    /// Its radius is lowered if the shorter code cannot reach it. Refuses a check that the message has no room for.
+    pub fn with_message_length(&self, k: usize) -> Result<Self> {
+        let mut request = Request { code: self.code.with_message_length(k)?, ..self.planner.request.clone() };
+        if let Radius::Errors(errors) = request.radius {
+            request.radius = Radius::Errors(errors.min(request.largest_radius()));
+        }
+        DecoderBuilder { request, check: self.check.clone(), backend: self.backend }.build()
+    }
+}
+
 /// Builds the first stage and the list decoders' source on one set of tables.
 struct FastStages<'a>(&'a Code);
 

@@ -171,11 +171,12 @@ impl Deframer {
     fn scan(&mut self, bytes: &[u8], mask: Option<&[u8]>, last: bool, sink: Sink<'_>) -> Result<()> {
         for end in (PIECE..bytes.len()).step_by(PIECE).chain([bytes.len()]) {
             let (start, last) = (8 * self.start, last && end == bytes.len());
-            let view = View { bytes: &bytes[..end], start, end: start + 8 * end as u64, last };
+            let view =
+                View { bytes: &bytes[..end], erasures: mask, start, end: start + 8 * end as u64, last };
             self.runs.clear();
             self.runs.extend(std::iter::from_fn(|| self.locator.next_run(&view)));
             if !self.runs.is_empty() {
-                sink(Found { extractor: &mut self.extractor, view, mask, runs: &self.runs })?;
+                sink(Found { extractor: &mut self.extractor, view, runs: &self.runs })?;
             }
         }
         Ok(())
@@ -201,14 +202,9 @@ impl Deframer {
             whole
         };
         let (bytes, mask) = (padded(&self.held, width), padded(&self.held_mask, 1));
-        let view = View { bytes: &bytes, start: 0, end: 8 * bytes.len() as u64, last: true };
-        let mask = Some(&mask[..]).filter(|_| !self.held_mask.is_empty());
-        sink(Found {
-            extractor: &mut self.extractor,
-            view,
-            mask,
-            runs: &[Run { frames: 1, ..Run::default() }],
-        })
+        let erasures = Some(&mask[..]).filter(|_| !self.held_mask.is_empty());
+        let view = View { bytes: &bytes, erasures, start: 0, end: 8 * bytes.len() as u64, last: true };
+        sink(Found { extractor: &mut self.extractor, view, runs: &[Run { frames: 1, ..Run::default() }] })
     }
 }
 

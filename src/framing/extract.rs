@@ -8,6 +8,7 @@ use super::plan::Plan;
 use super::{Framing, dvb};
 use crate::decode::{Decoder, Radius};
 use crate::error::Result;
+use crate::mask::count_erased;
 use crate::outcome::Outcome;
 
 /// Wire bytes that are taken through all steps at once, so that they stay in the nearest cache.
@@ -45,8 +46,9 @@ impl Extractor {
         }
     }
 
-    /// Appends the erasure masks of the words of `runs`, from a `mask` that starts where `view` does.
-    pub fn masks(&mut self, view: &View<'_>, mask: &[u8], runs: &[Run], masks: &mut Vec<u8>) {
+    /// Appends the erasure masks of the words of `runs`, if the view has one.
+    pub fn masks(&mut self, view: &View<'_>, runs: &[Run], masks: &mut Vec<u8>) {
+        let Some(mask) = view.erasures else { return };
         let (plan, width) = (&*self.plan, self.plan.code.symbol_bytes());
         for (run, first, count) in blocks(plan, runs) {
             let mut wire = &mask[(view.index(run.at) + first * plan.period) / width..];
@@ -91,7 +93,6 @@ fn reorder(plan: &Plan, shape: Rows, wire: &[u8], pattern: &[u8], stage: &mut Ve
 pub(super) struct Found<'a> {
     pub extractor: &'a mut Extractor,
     pub view: View<'a>,
-    pub mask: Option<&'a [u8]>,
     pub runs: &'a [Run],
 }
 
@@ -107,7 +108,7 @@ impl Found<'_> {
 
     /// Appends nothing if the input has no mask.
     pub fn append_masks(&mut self, masks: &mut Vec<u8>) {
-        self.mask.inspect(|mask| self.extractor.masks(&self.view, mask, self.runs, masks));
+        self.extractor.masks(&self.view, self.runs, masks);
     }
 }
 
@@ -117,12 +118,14 @@ pub(super) struct Probe {
     pub decoder: Decoder,
     pub words: Vec<u8>,
     pub outcomes: Vec<Outcome>,
+    masks: Vec<u8>,
 }
 
 impl Probe {
     pub fn new(plan: &Arc<Plan>) -> Result<Self> {
         let decoder = Decoder::builder(&plan.code).radius(Radius::Unique).backend(plan.backend).build()?;
-        Ok(Self { extractor: Extractor::new(plan), decoder, words: Vec::new(), outcomes: Vec::new() })
+        let (words, outcomes, masks) = Default::default();
+        Ok(Self { extractor: Extractor::new(plan), decoder, words, outcomes, masks })
     }
 
     pub fn plan(&self) -> &Plan {
@@ -135,7 +138,29 @@ impl Probe {
             return false;
         }
         self.words.resize(self.plan().frame_bytes(), 0);
-        self.extractor.words(view, &[Run { frames: 1, ..run }], &mut self.words);
+        let runs = [Run { frames: 1, ..run }];
+        self.extractor.words(view, &runs, &mut self.words);
+        self.masks.clear();
+        self.extractor.masks(view, &runs, &mut self.masks);
         self.decoder.decode_batch(&mut self.words, None, &mut self.outcomes).is_ok()
+            && self.retry_with_erasures().is_ok()
+    }
+
+    /// With enough erasures any word decodes, so a result counts only if it is as telling as t errors are.
+    fn retry_with_erasures(&mut self) -> Result<()> {
+        let code = &self.extractor.plan.code;
+        let words = self.words.chunks_exact_mut(code.word_bytes()).zip(self.masks.chunks_exact(code.n()));
+        for ((word, mask), outcome) in words.zip(&mut self.outcomes) {
+            let erased = count_erased(Some(mask));
+            if erased > 0 && !outcome.is_recovered() {
+                let retried = self.decoder.decode_word(word, Some(mask))?;
+                if retried.is_recovered()
+                    && code.odds_log2(retried.errors(), erased) <= code.odds_log2(code.t(), 0)
+                {
+                    *outcome = retried;
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -26,6 +26,8 @@ pub struct SyncCounters {
 #[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     pub bytes: &'a [u8],
+    /// The erasure mask of `bytes`, or of more.
+    pub erasures: Option<&'a [u8]>,
     /// The position of `bytes`: a multiple of 8.
     pub start: u64,
     pub end: u64,

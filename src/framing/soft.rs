@@ -88,8 +88,13 @@ impl<T: SoftValue> SoftDeframer<T> {
     }
 
     fn scan(&mut self, last: bool, words: &mut Vec<T>) {
-        let view =
-            View { bytes: &self.signs, start: self.start, end: self.start + self.held.len() as u64, last };
+        let view = View {
+            bytes: &self.signs,
+            erasures: None,
+            start: self.start,
+            end: self.start + self.held.len() as u64,
+            last,
+        };
         while let Some(run) = self.locator.next_run(&view) {
             gather(&self.locator.plan, &self.held[(run.at - self.start) as usize..], run, words);
         }

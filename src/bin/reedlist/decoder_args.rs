@@ -134,16 +134,6 @@ impl DecoderArgs {
         }
     }
 
-    /// The decoder of a stream's short last word, whose code may not reach the radius that the others have.
-    pub fn build_for_last_word(&self, code: &Code) -> reedlist::Result<Decoder> {
-        let builder = self.builder(code);
-        let radius = match self.radius {
-            Radius::Errors(errors) => Radius::Errors(errors.min(builder.largest_radius()?)),
-            other => other,
-        };
-        builder.radius(radius).build()
-    }
-
     pub fn builder(&self, code: &Code) -> DecoderBuilder {
         let algorithm = match self.algorithm {
             AlgorithmArg::Auto | AlgorithmArg::Kv | AlgorithmArg::Chase => Algorithm::Auto,

@@ -1,5 +1,7 @@
 //! The second half of decoding a stream: from decoded words to the output, with the framing's own checks.
 
+mod short_frame;
+
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -144,13 +146,6 @@ impl Assembler {
         Ok(settled)
     }
 
-    /// Only plain interleaving has a short last frame, which is what this matters for.
-    fn note_damage(&mut self, outcomes: &[Outcome]) {
-        if !self.has_seen_damage && matches!(self.plan.framing, Framing::Interleaved { .. }) {
-            self.has_seen_damage = shows_damage(outcomes);
-        }
-    }
-
     fn retry_bursts(&mut self, batch: &Decoded<'_>) {
         let Some(bursts) = &mut self.bursts else { return };
         let (depth, bytes) = (self.plan.depth(), self.plan.frame_bytes());
@@ -213,29 +208,8 @@ impl Assembler {
                 Doubt::Slipped(_) | Doubt::Misread => self.revision.fail(batch, first..first + depth),
                 Doubt::Short(unsent) => {
                     padding = unsent;
-                    if !self.has_seen_damage && !shows_damage(&batch.outcomes[..first]) {
-                        self.fail_wiped(batch, first..first + depth);
-                    }
-                    let symbols = depth * self.plan.code.n();
-                    let sent = self.plan.sent(symbols, unsent);
-                    for at in (0..sent.start).chain(sent.end..symbols) {
-                        if self.is_changed(batch, first, at) {
-                            self.revision.fail(batch, first + at % depth..first + at % depth + 1);
-                        }
-                    }
+                    self.settle_short_frame(batch, first, unsent);
                 }
-            }
-        }
-    }
-
-    /// A whole frame of sparse data that was cut short looks like a short one of zeros with a few errors.
-    /// Any other codeword in it shows that it was sent that short.
-    fn fail_wiped(&mut self, batch: &Decoded<'_>, words: Range<usize>) {
-        let (now, bytes) = (self.revision.apply(*batch), self.plan.code.word_bytes());
-        let recovered = words.filter(|&index| now.outcomes[index].is_recovered());
-        if recovered.clone().all(|index| now.words[index * bytes..][..bytes].iter().all(|&byte| byte == 0)) {
-            for index in recovered.filter(|&index| now.outcomes[index].errors() > 0).collect::<Vec<_>>() {
-                self.revision.fail(batch, index..index + 1);
             }
         }
     }
@@ -247,10 +221,6 @@ impl Assembler {
         read_symbol(batch.received, width, index)
             != read_symbol(self.revision.apply(*batch).words, width, index)
     }
-}
-
-fn shows_damage(outcomes: &[Outcome]) -> bool {
-    outcomes.iter().fold(0, |changed, outcome| changed | outcome.changed()) > 0
 }
 
 /// Of the words of whole frames, those that were recovered but cannot have been sent: a packet without its sync

@@ -214,7 +214,7 @@ impl Search {
 
 /// The most frequent number of bytes from one exact marker to the next, or to the end.
 fn marker_spacing(capture: &[u8]) -> Option<usize> {
-    let view = View { bytes: capture, start: 0, end: 8 * capture.len() as u64, last: true };
+    let view = View { bytes: capture, erasures: None, start: 0, end: 8 * capture.len() as u64, last: true };
     let is_exact = |&at: &u64| cadu::marker_at(&view, at).is_some_and(|marker| marker.wrong_bits == 0);
     let markers: Vec<u64> = (0..view.end).filter(is_exact).chain([view.end]).collect();
     let mut counts = BTreeMap::new();

@@ -15,6 +15,7 @@ struct Case<'a> {
     frames: u8,
     piece: u16,
     edits: Vec<Edit<'a>>,
+    erased: Vec<(u16, u8)>,
     map: &'a str,
 }
 
@@ -70,11 +71,21 @@ libfuzzer_sys::fuzz_target!(|case: Case<'_>| {
     let (mut framer, mut wire) = (Framer::new(framing, decoder.code()).unwrap(), Vec::new());
     _ = framer.push(&data, &mut wire).and_then(|()| framer.finish(&mut wire));
     case.edits.iter().take(8).for_each(|edit| apply(edit, &mut wire));
+    let mut mask = vec![0; wire.len()];
+    for &(at, count) in case.erased.iter().take(8) {
+        wire.iter_mut()
+            .zip(&mut mask)
+            .skip(at.into())
+            .take(count.into())
+            .for_each(|(byte, mark)| (*byte, *mark) = (0, 1));
+    }
 
     let [whole, divided] = [usize::MAX, 1 + usize::from(case.piece % 3000)].map(|piece| {
         let mut decoder = FrameDecoder::new(framing, decoder.clone()).unwrap();
         let (mut data, mut outcomes) = (Vec::new(), Vec::new());
-        wire.chunks(piece).for_each(|piece| decoder.push(piece, None, &mut data, &mut outcomes).unwrap());
+        for (piece, mask) in wire.chunks(piece).zip(mask.chunks(piece)) {
+            decoder.push(piece, mask.contains(&1).then_some(mask), &mut data, &mut outcomes).unwrap();
+        }
         (decoder.finish(&mut data, &mut outcomes), data, outcomes)
     });
     assert!(whole == divided);

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use reedlist::soft::SoftValue;
-use reedlist::{Code, Decoder, Error, Outcome};
+use reedlist::{Decoder, Error, Outcome};
 
 use super::Args;
 use super::sink::{Decoded, Sink};
@@ -18,8 +18,8 @@ pub struct LastWord<'a> {
 
 impl LastWord<'_> {
     /// Decodes and writes it. Returns false, having done nothing, if it cannot be a word.
-    pub fn decode_hard(&self, args: &Args, code: &Code, sink: &mut Sink) -> Result<bool> {
-        self.decode(args, code, sink, |decoder, word| Ok(decoder.decode_word(word, self.erasures)?))
+    pub fn decode_hard(&self, whole: &Decoder, sink: &mut Sink) -> Result<bool> {
+        self.decode(whole, sink, |decoder, word| Ok(decoder.decode_word(word, self.erasures)?))
     }
 
     /// The same from its soft values.
@@ -27,10 +27,10 @@ impl LastWord<'_> {
         &self,
         values: &[impl SoftValue],
         args: &Args,
-        code: &Code,
+        whole: &Decoder,
         sink: &mut Sink,
     ) -> Result<bool> {
-        self.decode(args, code, sink, |hard, word| match args.decoder.build_soft(hard)? {
+        self.decode(whole, sink, |hard, word| match args.decoder.build_soft(hard)? {
             Some(mut soft) => Ok(soft.decode_word(values, None, word)?),
             None => Ok(hard.decode_word(word, self.erasures)?),
         })
@@ -38,12 +38,11 @@ impl LastWord<'_> {
 
     fn decode(
         &self,
-        args: &Args,
-        whole: &Code,
+        whole: &Decoder,
         sink: &mut Sink,
         correct: impl FnOnce(&mut Decoder, &mut [u8]) -> Result<Outcome>,
     ) -> Result<bool> {
-        let Some(mut decoder) = self.decoder(args, whole)? else { return Ok(false) };
+        let Some(mut decoder) = self.decoder(whole)? else { return Ok(false) };
         let mut word = self.received.to_vec();
         let mut outcome = correct(&mut decoder, &mut word)?;
         // A whole word of sparse data that was cut short looks like a short one of zeros with a few errors.
@@ -56,7 +55,7 @@ impl LastWord<'_> {
         let Self { input, received, erasures } = *self;
         sink.write(&Decoded { code, outcomes, words: &word, messages: &message, received, erasures })?;
         if !outcome.is_recovered() {
-            let (symbols, n) = (code.n(), whole.n());
+            let (symbols, n) = (code.n(), whole.code().n());
             console::note(format_args!(
                 "the last word has {symbols} of {n} symbols and failed: {input} may be truncated"
             ));
@@ -65,12 +64,13 @@ impl LastWord<'_> {
     }
 
     /// `None` if there is no room for a message, or for the check in it.
-    fn decoder(&self, args: &Args, whole: &Code) -> Result<Option<Decoder>> {
-        let k = (self.received.len() / whole.symbol_bytes()).saturating_sub(whole.parity());
-        if k == 0 || !self.received.len().is_multiple_of(whole.symbol_bytes()) {
+    fn decoder(&self, whole: &Decoder) -> Result<Option<Decoder>> {
+        let width = whole.code().symbol_bytes();
+        let k = (self.received.len() / width).saturating_sub(whole.code().parity());
+        if k == 0 || !self.received.len().is_multiple_of(width) {
             return Ok(None);
         }
-        match args.decoder.build_for_last_word(&whole.with_message_length(k)?) {
+        match whole.with_message_length(k) {
             Err(Error::Parameter { name: "check", .. }) => Ok(None),
             built => Ok(Some(built?)),
         }

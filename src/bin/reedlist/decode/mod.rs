@@ -87,7 +87,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let mask = args.erasures.open(&input, stream.format == Format::Bin && !is_soft, &code)?;
     let (progress, name) = (input.show_progress(), input.name().to_owned());
     let report = args.report.as_deref().map(Output::create).or(args.list.then(Output::stderr)).transpose()?;
-    let report = report.map(|file| Report::new(file, args.list, &args.decoder, args.threads)).transpose()?;
+    let report = report.map(|file| Report::new(file, args.list, &decoder, args.threads)).transpose()?;
     let summary_file = args.summary.as_deref().map(Output::create).transpose()?;
     let mut sink = Sink::new(
         RecordWriter::new(Output::create(&stream.output)?, stream.format, &code),

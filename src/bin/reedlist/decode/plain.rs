@@ -30,7 +30,7 @@ pub fn run(
     let received = reader.remainder();
     let erasures = last_marks(mask, received.len() / code.symbol_bytes())?;
     let last = LastWord { input: reader.name(), received, erasures: erasures.as_deref() };
-    let trailing_bytes = if last.decode_hard(args, code, sink)? { 0 } else { received.len() };
+    let trailing_bytes = if last.decode_hard(decoder, sink)? { 0 } else { received.len() };
     Ok(Ending { was_empty: reader.was_empty(), trailing_bytes, ..Ending::default() })
 }
 

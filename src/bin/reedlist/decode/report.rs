@@ -9,7 +9,6 @@ use reedlist::{Decoder, Outcome, Status};
 use serde::Serialize;
 
 use super::sink::Decoded;
-use crate::decoder_args::DecoderArgs;
 use crate::io::Output;
 use crate::text;
 
@@ -20,9 +19,8 @@ pub struct Report {
     output: Output,
     /// Whether every word gets a line, with its candidates.
     list: bool,
-    options: DecoderArgs,
-    /// Finds candidates; built for the code of the words at hand.
-    decoder: Option<Decoder>,
+    /// Finds candidates.
+    decoder: Decoder,
     pool: ThreadPool,
 }
 
@@ -61,19 +59,20 @@ impl Line {
 }
 
 impl Report {
-    pub fn new(output: Output, list: bool, options: &DecoderArgs, threads: Option<usize>) -> Result<Self> {
+    pub fn new(output: Output, list: bool, decoder: &Decoder, threads: Option<usize>) -> Result<Self> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build()?;
-        Ok(Self { output, list, options: options.clone(), decoder: None, pool })
+        Ok(Self { output, list, decoder: decoder.clone(), pool })
     }
 
     /// `first_word` is the number of the first of the words.
     pub fn write(&mut self, first_word: u64, decoded: &Decoded<'_>) -> Result<()> {
         let is_wanted = |&index: &usize| self.list || decoded.outcomes[index].status() != Status::Clean;
         let wanted: Vec<usize> = (0..decoded.outcomes.len()).filter(is_wanted).collect();
-        let decoder = match self.decoder.take().filter(|decoder| decoder.code() == decoded.code) {
-            Some(decoder) => decoder,
-            None => self.options.build_for_last_word(decoded.code)?,
-        };
+        // Only the last word has another code.
+        if self.decoder.code() != decoded.code {
+            self.decoder = self.decoder.with_message_length(decoded.code.k())?;
+        }
+        let decoder = &self.decoder;
         let list_length = decoder.plan().odds_log2().exp2().max(1.0);
         for indices in wanted.chunks((STEP_ENTRIES / list_length).ceil().max(1.0) as usize) {
             let line = |own: &mut Option<Decoder>, &index: &usize| {
@@ -85,7 +84,6 @@ impl Report {
                 self.pool.install(|| indices.par_iter().map_init(|| None, line).collect());
             self.output.write_all(text?.as_bytes())?;
         }
-        self.decoder = Some(decoder);
         Ok(())
     }
 

@@ -71,7 +71,7 @@ fn decode_last_word<V: SoftValue>(
     let mut slicer = Slicer::with_backend(code, decoder.backend())?;
     let mut received = vec![0; values.len() / bits * code.symbol_bytes()];
     let erasures = slicer.decide(values, &mut received)?;
-    LastWord { input, received: &received, erasures }.decode_soft(values, args, code, sink)
+    LastWord { input, received: &received, erasures }.decode_soft(values, args, decoder, sink)
 }
 
 /// Puts words of values into a pipeline: a soft one, or a hard one for a method that takes only their signs.
@@ -79,7 +79,8 @@ struct Feed {
     submitter: Submitter,
     code: Code,
     is_soft: bool,
-    /// Present if anything sees only the signs, and so must be told where there were none: the retries for bursts do.
+    /// Present if anything sees only the signs, and so must be told where there were none: the retries for bursts
+    /// and the report do.
     slicer: Option<Slicer>,
     decisions: Vec<u8>,
 }
@@ -98,7 +99,8 @@ impl Feed {
             .messages(framing.is_none() && args.emit == Emit::Message)
             .keep_received(framing.is_some() || args.report.is_some())
             .spawn()?;
-        let sees_signs = !is_soft || framing.is_some_and(|framing| framing.depth() > 1);
+        let sees_signs =
+            !is_soft || framing.is_some_and(|framing| framing.depth() > 1) || args.report.is_some();
         let slicer = sees_signs.then(|| Slicer::with_backend(&code, decoder.backend())).transpose()?;
         Ok((Self { submitter, code, is_soft, slicer, decisions: Vec::new() }, receiver))
     }
