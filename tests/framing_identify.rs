@@ -119,6 +119,17 @@ fn framings_and_their_parameters_are_found() {
 }
 
 #[test]
+fn a_randomizer_that_is_a_codeword_is_given_as_a_guess() {
+    let code = Code::preset("ccsds").unwrap();
+    for (depth, other) in [(4, Some(Randomizer::None)), (5, None)] {
+        let framing = Framing::Cadu { depth, randomizer: Randomizer::Ccsds };
+        let wire = framed(framing, &code, &random_words(&mut rng(8), &code, 40).0);
+        let Identity::Coded(found, fit) = identify(&wire, Hints::default()).unwrap() else { panic!() };
+        assert_eq!((found, fit.other_randomizer), (framing, other));
+    }
+}
+
+#[test]
 fn nothing_fits_noise_constants_or_packets_with_filler() {
     let mut noise = vec![0; 204 * 100];
     rng(5).fill(&mut noise[..]);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use reedlist::framing::{Fit, Framing, Hints, Identity, identify};
+use reedlist::framing::{Fit, Framing, Hints, Identity, Randomizer, identify};
 use reedlist::{Basis, Code};
 
 use crate::code_args::set;
@@ -62,7 +62,14 @@ fn describe(text: &mut impl Write, framing: Framing, fit: &Fit) -> Result<()> {
     let preset = fit.preset.map(|name| format!(", as in the preset {name}")).unwrap_or_default();
     writeln!(text, "framing      {}", framing.name())?;
     if let Framing::Cadu { randomizer, .. } = framing {
-        writeln!(text, "randomizer   {}", randomizer.name())?;
+        let doubt =
+            |other: Randomizer| format!(", a guess: {} fits as well, and gives other data", other.name());
+        writeln!(
+            text,
+            "randomizer   {}{}",
+            randomizer.name(),
+            fit.other_randomizer.map(doubt).unwrap_or_default()
+        )?;
     }
     writeln!(text, "depth        {}", framing.depth())?;
     writeln!(text, "code         ({},{}){preset}", code.n(), code.k())?;

@@ -6,6 +6,7 @@ use super::spectrum::Reading;
 use crate::code::{Code, CodeBuilder, Order, Preset};
 use crate::decode::{Decoder, Radius};
 use crate::field::read_symbol;
+use crate::framing::Randomizer;
 use crate::outcome::{Outcome, Status};
 
 /// Words in a sample.
@@ -56,6 +57,8 @@ pub struct Fit {
     pub code: Code,
     /// The preset that is this code, but perhaps for its length and fill.
     pub preset: Option<&'static str>,
+    /// Another randomiser under which the same frames fit as well, and give other data. Only that data can tell.
+    pub other_randomizer: Option<Randomizer>,
     /// The distinct words that were tried.
     pub sampled: usize,
     /// Those that were codewords.
@@ -77,7 +80,7 @@ impl Fit {
         let (sampled, clean, corrected) = (outcomes.len(), with(Status::Clean), with(Status::Corrected));
         let share = evidence / (sampled * code.n() * code.bits() as usize) as f64;
         let fits = evidence >= EVIDENCE_BITS && 2 * (clean + corrected) >= sampled;
-        fits.then_some(Self { code, preset: None, sampled, clean, corrected, share })
+        fits.then_some(Self { code, preset: None, other_randomizer: None, sampled, clean, corrected, share })
     }
 
     /// This fit under the name of a preset that gives the same words, by preference at the same length.
@@ -94,7 +97,8 @@ impl Fit {
                 preset.builder().n(n).k(k).fill(self.code.fill().iter().copied()).build().ok()?,
                 sample,
             )?;
-            (fit.share >= self.share).then_some((own.n() != n, Self { preset: Some(preset.name()), ..fit }))
+            let fit = Self { preset: Some(preset.name()), other_randomizer: self.other_randomizer, ..fit };
+            (fit.share >= self.share).then_some((own.n() != n, fit))
         };
         Preset::all()
             .iter()

@@ -130,11 +130,15 @@ struct Search {
 impl Search {
     /// Keeps the fit of `sample` if it is the best so far.
     fn consider(&mut self, framing: Framing, sample: Sample) {
-        let fit = self.fitter.fit(&sample);
-        if let Some(fit) =
-            fit.filter(|fit| self.best.as_ref().is_none_or(|(_, best, _)| fit.share > best.share))
-        {
+        let Some(fit) = self.fitter.fit(&sample) else { return };
+        let Some((kept, best, _)) = self.best.as_mut().filter(|(_, best, _)| best.share >= fit.share) else {
             self.best = Some((framing, fit, sample));
+            return;
+        };
+        if let Framing::Cadu { depth, randomizer } = framing
+            && (kept.depth(), &best.code) == (depth, &fit.code)
+        {
+            best.other_randomizer = Some(randomizer);
         }
     }
 
