@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::extract::{Extractor, Found};
+use super::kernels::PIECE;
 use super::locator::Locator;
 use super::lock::{Run, SyncCounters, View};
 use super::plan::Plan;
@@ -13,9 +14,6 @@ use crate::mask::mask_in;
 
 /// The most bytes that are copied at a time to finish what the last input left open.
 const BRIDGE: usize = 4096;
-
-/// The most input whose frames are handed on at once: enough for full speed, and little enough to stay in cache.
-const PIECE: usize = 1 << 17;
 
 /// What is done with frames.
 type Sink<'a> = &'a mut dyn FnMut(Found<'_>) -> Result<()>;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::kernels::{Rows, grow};
+use super::kernels::{DEINTERLEAVER, Rows, grow};
 use super::lock::{Run, View};
 use super::plan::Plan;
 use super::{Framing, dvb};
@@ -18,12 +18,11 @@ const BLOCK_BYTES: usize = dvb::BLOCK_PACKETS * dvb::WORD;
 pub(super) struct Extractor {
     pub plan: Arc<Plan>,
     aligned: Vec<u8>,
-    stage: Vec<u8>,
 }
 
 impl Extractor {
     pub fn new(plan: &Arc<Plan>) -> Self {
-        Self { plan: plan.clone(), aligned: Vec::new(), stage: Vec::new() }
+        Self { plan: plan.clone(), aligned: Vec::new() }
     }
 
     /// Writes the words of `runs`, which must fill `words`.
@@ -42,7 +41,7 @@ impl Extractor {
                 _ => &plan.pattern,
             };
             let target = words.split_off_mut(..count * plan.frame_bytes()).expect("room for every frame");
-            reorder(plan, plan.rows(), wire, pattern, &mut self.stage, target);
+            reorder(plan, plan.rows(), wire, pattern, target);
         }
     }
 
@@ -60,7 +59,7 @@ impl Extractor {
                 wire = &self.aligned;
             }
             let shape = Rows { width: 1, ..plan.rows() };
-            reorder(plan, shape, wire, &[], &mut self.stage, grow(masks, count * shape.bytes()));
+            reorder(plan, shape, wire, &[], grow(masks, count * shape.bytes()));
         }
     }
 
@@ -79,9 +78,9 @@ fn blocks(plan: &Plan, runs: &[Run]) -> impl Iterator<Item = (Run, usize, usize)
     runs.iter().flat_map(blocks)
 }
 
-fn reorder(plan: &Plan, shape: Rows, wire: &[u8], pattern: &[u8], stage: &mut Vec<u8>, words: &mut [u8]) {
+fn reorder(plan: &Plan, shape: Rows, wire: &[u8], pattern: &[u8], words: &mut [u8]) {
     if plan.framing == Framing::Dvb {
-        dvb::DEINTERLEAVER.run(&*plan.kernels, wire, pattern, stage, words);
+        plan.kernels.delay(&DEINTERLEAVER, wire, pattern, words);
     } else if shape.depth == 1 && plan.marker == 0 {
         words.copy_from_slice(&wire[..words.len()]);
     } else {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::kernels::{Rows, grow};
+use super::kernels::{INTERLEAVER, Rows, grow};
 use super::plan::Plan;
 use super::writer::write_frames;
 use super::{Framing, cadu, dabplus, dvb, scrambler};
@@ -28,7 +28,6 @@ pub struct Framer {
     messages: Vec<u8>,
     /// For DVB, the words start with those that are still in the interleaver.
     words: Vec<u8>,
-    stage: Vec<u8>,
 }
 
 impl Framer {
@@ -41,9 +40,9 @@ impl Framer {
     pub fn with_backend(framing: Framing, code: &Code, backend: Backend) -> Result<Self> {
         let (plan, encoder) = (Plan::new(framing, code, backend)?, Encoder::with_backend(code, backend)?);
         let frame_data = if plan.has_packets() { dvb::PACKET } else { plan.depth() * code.message_bytes() };
-        let (held, messages, stage) = Default::default();
+        let (held, messages) = Default::default();
         let words = vec![0; plan.span - plan.period];
-        Ok(Self { plan, encoder, frame_data, held, frames: 0, messages, words, stage })
+        Ok(Self { plan, encoder, frame_data, held, frames: 0, messages, words })
     }
 
     /// Takes the next data, and appends the frames that it completes to `wire`.
@@ -139,7 +138,7 @@ impl Framer {
                 let pattern = &plan.pattern[(self.frames % dvb::GROUP as u64) as usize * dvb::WORD..];
                 self.words[delay..].chunks_mut(dvb::CYCLE).for_each(|group| scrambler::add(group, pattern));
                 let target = grow(wire, count * dvb::WORD);
-                dvb::INTERLEAVER.run(&*plan.kernels, &self.words, &[], &mut self.stage, target);
+                plan.kernels.delay(&INTERLEAVER, &self.words, &[], target);
                 self.words.drain(..count * dvb::WORD);
             }
             _ => write_frames(plan, plan.rows(), &self.words, padding, wire),

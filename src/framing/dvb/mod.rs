@@ -1,10 +1,8 @@
 //! Transport stream packets, and DVB's energy dispersal.
 
 mod beacon;
-mod interleaver;
 
 pub(super) use beacon::PacketBeacon;
-pub(super) use interleaver::{DEINTERLEAVER, INTERLEAVER};
 
 use super::scrambler;
 use crate::code::{Code, Encoder};

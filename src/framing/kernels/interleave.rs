@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{On, Rows, grow, overlapping};
+use super::{OUTPUT_LEAD, On, PIECE, Rows, grow, overlapping};
 use crate::framing::scrambler;
 use crate::simd::Isa;
 
@@ -87,6 +87,7 @@ impl<I: Isa> On<I> {
                 {
                     for start in overlapping(length, 2 * I::WIDTH) {
                         let block = &frame[gap + start * DEPTH..][..2 * I::WIDTH * DEPTH];
+                        self.prefetch(block, PIECE, block.len());
                         let mut pairs = [[I::Register::zeroed(); 2]; DEPTH];
                         for (index, pair) in pairs.iter_mut().enumerate() {
                             *pair = self.load_pair(&block[2 * I::WIDTH * index..]);
@@ -120,6 +121,7 @@ impl<I: Isa> On<I> {
                         }
                         // Appending spares the output a pass of zeros.
                         output.truncate(first + start * DEPTH);
+                        self.prefetch(output, output.len() + OUTPUT_LEAD, 2 * I::WIDTH * DEPTH);
                         for pair in self.transpose::<DEPTH, false>(pairs) {
                             output.extend_from_slice(bytemuck::cast_slice(&pair));
                         }

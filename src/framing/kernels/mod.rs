@@ -1,19 +1,24 @@
 //! The vector loops that move bytes between the wire's order and plain words.
 
+mod delays;
 mod interleave;
 
 use std::sync::Arc;
 
-use super::dvb::{CYCLE, PACKET};
+use delays::Delays;
+pub(super) use delays::{DEINTERLEAVER, INTERLEAVER};
+
+use super::dvb::PACKET;
 use crate::error::Result;
 use crate::field::Field;
 use crate::simd::{Arithmetic, Backend, Isa, Lanes, WithLanes};
 
-/// The bytes after which a [`Kernels::blend`] repeats: a multiple of every register's width.
-pub(super) const BLEND_PERIOD: usize = 192;
+/// The most input whose frames are handed on at once: enough for full speed, and little enough to stay in cache.
+/// The loops that read one piece prefetch the next, whose markers would otherwise each wait for memory.
+pub(super) const PIECE: usize = 1 << 17;
 
-/// For each source of a blend but the first, the bytes that come from it.
-pub(super) type BlendMasks<const OTHERS: usize> = [[u8; BLEND_PERIOD]; OTHERS];
+/// How far ahead output is prefetched: the CPU does that poorly for stores.
+const OUTPUT_LEAD: usize = 2048;
 
 /// A frame's `depth` rows of `length` symbols, which start `stride` symbols apart. Interleaved, symbol s of row r
 /// is at s * `depth` + r.
@@ -68,16 +73,9 @@ pub(super) trait Kernels: Send + Sync {
     /// Fills `target` with the bits of `source` from bit `shift` on, each byte added to `flip`.
     fn realign(&self, source: &[u8], shift: u32, flip: u8, target: &mut [u8]);
 
-    /// Takes byte x of `target` from byte x + i * `step` of `source`, for the i that `masks` choose, and adds
-    /// `pattern`, which repeats after [`CYCLE`] bytes. There are 2 or 3 masks; `target` is whole words of DVB.
-    fn blend(
-        &self,
-        source: &[u8],
-        step: usize,
-        masks: &[[u8; BLEND_PERIOD]],
-        pattern: &[u8],
-        target: &mut [u8],
-    );
+    /// Fills `target`, whole words of DVB, from a `source` that has 11 more before them. Adds `pattern`, which
+    /// repeats after a group of words.
+    fn delay(&self, delays: &Delays, source: &[u8], pattern: &[u8], target: &mut [u8]);
 }
 
 /// The loops of `backend`, if this CPU has it.
@@ -110,6 +108,7 @@ impl<I: Isa> Kernels for On<I> {
             #[inline(always)]
             || {
                 for word in words.chunks_exact(n) {
+                    self.prefetch(output, output.len() + OUTPUT_LEAD, PACKET);
                     output.extend_from_slice(&word[..PACKET]);
                 }
             },
@@ -138,64 +137,18 @@ impl<I: Isa> Kernels for On<I> {
         );
     }
 
-    fn blend(
-        &self,
-        source: &[u8],
-        step: usize,
-        masks: &[[u8; BLEND_PERIOD]],
-        pattern: &[u8],
-        target: &mut [u8],
-    ) {
-        match masks {
-            [a, b] => self.blend_among(source, step, [a, b], pattern, target),
-            [a, b, c] => self.blend_among(source, step, [a, b, c], pattern, target),
-            _ => unreachable!("a blend has 3 or 4 sources"),
-        }
+    fn delay(&self, delays: &Delays, source: &[u8], pattern: &[u8], target: &mut [u8]) {
+        self.delay_columns(delays, source, pattern, target);
     }
 }
 
 impl<I: Isa> On<I> {
-    fn blend_among<const OTHERS: usize>(
-        &self,
-        source: &[u8],
-        step: usize,
-        masks: [&[u8; BLEND_PERIOD]; OTHERS],
-        pattern: &[u8],
-        target: &mut [u8],
-    ) {
-        let isa = self.0;
-        isa.vectorize(
-            #[inline(always)]
-            move || {
-                // The choice among four repeats within a register, and that among three after three.
-                let (distinct, mut choices) = (if OTHERS == 3 { 1 } else { 3 }, [[isa.splat(0); 3]; OTHERS]);
-                for (choices, mask) in choices.iter_mut().zip(masks) {
-                    for (index, choice) in choices.iter_mut().enumerate() {
-                        *choice = isa.load(&mask[index * I::WIDTH..]);
-                    }
-                }
-                for start in overlapping(target.len(), BLEND_PERIOD) {
-                    let target = &mut target[start..][..BLEND_PERIOD];
-                    let first = &source[start..][..BLEND_PERIOD];
-                    let mut others = [first; OTHERS];
-                    for (index, other) in others.iter_mut().enumerate() {
-                        *other = &source[start + (index + 1) * step..][..BLEND_PERIOD];
-                    }
-                    let pattern = pattern.get(start % CYCLE..start % CYCLE + BLEND_PERIOD);
-                    for register in 0..BLEND_PERIOD / I::WIDTH {
-                        let at = register * I::WIDTH;
-                        let mut bytes = isa.load(&first[at..]);
-                        for (choices, other) in choices.iter().zip(others) {
-                            bytes = isa.select(choices[register % distinct], isa.load(&other[at..]), bytes);
-                        }
-                        if let Some(pattern) = pattern {
-                            bytes = isa.xor(bytes, isa.load(&pattern[at..]));
-                        }
-                        isa.store(bytes, &mut target[at..]);
-                    }
-                }
-            },
-        );
+    /// Hints that `length` bytes at `offset` from the start of `bytes`, inside the slice or not, are needed soon.
+    #[inline(always)]
+    fn prefetch(&self, bytes: &[u8], offset: usize, length: usize) {
+        for line in 0..length.div_ceil(64) {
+            self.0.prefetch(bytes, offset + 64 * line);
+        }
     }
 }
 
@@ -251,6 +204,24 @@ mod tests {
                     kernels.merge(shape, &rows, &mut merged);
                     assert_eq!(merged, [&[7], &frame[..]].concat(), "{shape:?}");
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn delays_agree_with_indexing() {
+        let mut rng = rng(3);
+        for kernels in Backend::available().map(|backend| kernels(backend).unwrap()) {
+            for words in 0..20 {
+                let [source, pattern]: [Vec<u8>; 2] =
+                    [words + 11, 8].map(|words| (0..204 * words).map(|_| rng.random()).collect());
+                let mut target = vec![7; 204 * words];
+                kernels.delay(&INTERLEAVER, &source, &[], &mut target);
+                assert!((0..target.len()).all(|at| target[at] == source[at + (11 - at % 12) * 204]));
+                kernels.delay(&DEINTERLEAVER, &source, &pattern, &mut target);
+                assert!(
+                    (0..target.len()).all(|at| target[at] == source[at + at % 12 * 204] ^ pattern[at % 1632])
+                );
             }
         }
     }
