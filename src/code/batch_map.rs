@@ -73,16 +73,25 @@ impl<L: Lanes> BatchMap for MatrixMap<L> {
         let (input, last_inputs) = input.split_at(tiled * input_bytes);
         let (output, last_outputs) = output.split_at_mut(tiled * output_bytes);
         if tiled > 0 {
-            let (mut from, mut to) = (vec![L::zero(); self.inputs], vec![L::zero(); self.outputs]);
+            let (tiles, input_tile, output_tile) =
+                (LinearMap::<L>::TILES, L::WIDTH * input_bytes, L::WIDTH * output_bytes);
+            let (mut from, mut to) = (Vec::new(), Vec::new());
             for (input, output) in
-                input.chunks(L::WIDTH * input_bytes).zip(output.chunks_mut(L::WIDTH * output_bytes))
+                input.chunks(tiles * input_tile).zip(output.chunks_mut(tiles * output_tile))
             {
-                load_tile(self.lanes, input, self.input, &mut from);
+                let tiles = input.len().div_ceil(input_tile);
+                from.resize(tiles * self.inputs, L::zero());
+                to.resize(tiles * self.outputs, L::zero());
+                for (input, tile) in input.chunks(input_tile).zip(from.chunks_mut(self.inputs)) {
+                    load_tile(self.lanes, input, self.input, tile);
+                }
                 self.lanes.scale_rows(&mut from, &self.to_element);
-                self.map.apply_tile(&from, &mut to);
+                self.map.apply_tiles(&from, &mut to);
                 self.lanes.scale_rows(&mut to, &self.to_symbol);
-                self.lanes.add_to_rows(&mut to, &self.constant);
-                store_tile(self.lanes, &to, output, Records::whole(self.outputs));
+                for (output, tile) in output.chunks_mut(output_tile).zip(to.chunks_mut(self.outputs)) {
+                    self.lanes.add_to_rows(tile, &self.constant);
+                    store_tile(self.lanes, tile, output, Records::whole(self.outputs));
+                }
             }
         }
         if !last_inputs.is_empty() {

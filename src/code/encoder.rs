@@ -110,7 +110,7 @@ impl<L: Lanes> Systematic<L> {
         for (messages, words) in tiles {
             self.copy_messages(messages, words);
             self.syndromes.of_tile(messages, code.message_positions(), tile, syndromes);
-            self.cancel.apply_tile(syndromes, parity);
+            self.cancel.apply_tiles(syndromes, parity);
             lanes.scale_rows(parity, &self.to_symbol);
             store_tile(
                 lanes,

@@ -5,7 +5,7 @@ use super::lanes::Lanes;
 use super::tile::store_first;
 use crate::field::{Matrix, Symbol};
 
-/// Outputs computed in one pass over the inputs: enough to share each load, few enough to stay in registers.
+/// Sums computed in one pass over the inputs: enough to share each load, few enough to stay in registers.
 const GROUP: usize = 8;
 
 /// The map from a row vector to that vector times a matrix.
@@ -22,6 +22,10 @@ pub struct LinearMap<L: Lanes> {
 
 impl<L: Lanes> LinearMap<L> {
     const EXPANDS: bool = size_of::<L::Factor>() <= 8;
+
+    /// The tiles that are best mapped at once. Narrow registers spend as long on fetching a factor as on its product,
+    /// so two tiles share each.
+    pub const TILES: usize = if L::BYTES == 1 && L::WIDTH == 32 { 2 } else { 1 };
 
     /// The entries of `matrix` are in the field of `arithmetic`.
     pub fn new(arithmetic: &Arithmetic<L>, matrix: &Matrix) -> Self {
@@ -42,11 +46,27 @@ impl<L: Lanes> LinearMap<L> {
         Self { arithmetic: arithmetic.clone(), inputs, outputs, groups, expanded, rows }
     }
 
-    /// Maps each lane of the tile `input` into `output`.
-    pub fn apply_tile(&self, input: &[L::Vector], output: &mut [L::Vector]) {
-        assert!(input.len() == self.inputs && output.len() == self.outputs);
+    /// Maps each lane of `input`, up to [`TILES`](Self::TILES) tiles one after another, into `output`.
+    pub fn apply_tiles(&self, input: &[L::Vector], output: &mut [L::Vector]) {
+        let tiles = input.len() / self.inputs;
+        assert!(
+            tiles <= Self::TILES
+                && [input.len(), output.len()] == [tiles * self.inputs, tiles * self.outputs]
+        );
+        if const { Self::TILES == 2 } && tiles == 2 {
+            self.multiply::<2, { GROUP / 2 }, 1>(input, output);
+        } else {
+            self.multiply::<1, GROUP, 2>(input, output);
+        }
+    }
+
+    fn multiply<const TILES: usize, const SUMS: usize, const STEP: usize>(
+        &self,
+        input: &[L::Vector],
+        output: &mut [L::Vector],
+    ) {
         if Self::EXPANDS {
-            self.multiply(
+            self.multiply_by::<_, TILES, SUMS, STEP>(
                 &self.expanded,
                 #[inline(always)]
                 |_, factor| factor,
@@ -54,7 +74,7 @@ impl<L: Lanes> LinearMap<L> {
                 output,
             );
         } else {
-            self.multiply(
+            self.multiply_by::<_, TILES, SUMS, STEP>(
                 &self.groups,
                 #[inline(always)]
                 |factors, &entry| &factors[usize::from(entry.into())],
@@ -64,37 +84,47 @@ impl<L: Lanes> LinearMap<L> {
         }
     }
 
-    /// `factor` finds an entry's factor, given those of all elements.
-    fn multiply<E>(
+    /// Each pass over the inputs makes `SUMS` outputs of each tile, from `STEP` inputs at a time: two let AVX-512 add
+    /// both products with one three-way XOR. `factor` finds an entry's factor, given those of all elements.
+    fn multiply_by<E, const TILES: usize, const SUMS: usize, const STEP: usize>(
         &self,
         groups: &[[E; GROUP]],
         factor: impl for<'a> Fn(&'a [L::Factor], &'a E) -> &'a L::Factor,
         input: &[L::Vector],
         output: &mut [L::Vector],
     ) {
-        let lanes = self.arithmetic.lanes;
+        let (lanes, inputs, outputs) = (self.arithmetic.lanes, self.inputs, self.outputs);
         lanes.vectorize(
             #[inline(always)]
             || {
                 let factors = self.arithmetic.factors();
-                let (pairs, odd) = input.as_chunks::<2>();
-                for (group, output) in groups.chunks_exact(self.inputs).zip(output.chunks_mut(GROUP)) {
-                    let (entry_pairs, odd_entries) = group.as_chunks::<2>();
-                    let mut sums = [L::zero(); GROUP];
-                    // Two inputs a step, so that AVX-512 adds both products with one three-way XOR.
-                    for (&[a, b], [of_a, of_b]) in pairs.iter().zip(entry_pairs) {
-                        for at in 0..GROUP {
-                            let first = lanes.scale(a, factor(factors, &of_a[at]));
-                            let second = lanes.scale(b, factor(factors, &of_b[at]));
-                            sums[at] = lanes.add(sums[at], lanes.add(first, second));
+                let mut tiles = [&input[..inputs]; TILES];
+                for tile in 1..TILES {
+                    tiles[tile] = &input[tile * inputs..][..inputs];
+                }
+                for first in (0..outputs).step_by(SUMS) {
+                    let (group, part) = (&groups[first / GROUP * inputs..][..inputs], first % GROUP / SUMS);
+                    let mut sums = [[L::zero(); SUMS]; TILES];
+                    for step in 0..inputs / STEP {
+                        for row in step * STEP..(step + 1) * STEP {
+                            let entries = &group[row].as_chunks().0[part];
+                            add_products(lanes, &mut sums, &tiles, row, entries, factors, &factor);
                         }
                     }
-                    if let ([a], [of_a]) = (odd, odd_entries) {
-                        for at in 0..GROUP {
-                            sums[at] = lanes.add(sums[at], lanes.scale(*a, factor(factors, &of_a[at])));
-                        }
+                    for row in inputs / STEP * STEP..inputs {
+                        add_products(
+                            lanes,
+                            &mut sums,
+                            &tiles,
+                            row,
+                            &group[row].as_chunks().0[part],
+                            factors,
+                            &factor,
+                        );
                     }
-                    store_first(sums, output);
+                    for tile in 0..TILES {
+                        store_first(sums[tile], &mut output[tile * outputs..][first..outputs]);
+                    }
                 }
             },
         );
@@ -111,5 +141,24 @@ impl<L: Lanes> LinearMap<L> {
     /// A buffer for [`apply_one`](Self::apply_one): the outputs, then padding.
     pub fn new_output(&self) -> Vec<L::Symbol> {
         self.rows.new_sums()
+    }
+}
+
+/// Adds one row of each tile, times each of the entries, to that tile's sums.
+#[inline(always)]
+fn add_products<L: Lanes, E, const TILES: usize, const SUMS: usize>(
+    lanes: L,
+    sums: &mut [[L::Vector; SUMS]; TILES],
+    tiles: &[&[L::Vector]; TILES],
+    row: usize,
+    entries: &[E; SUMS],
+    factors: &[L::Factor],
+    factor: &impl for<'a> Fn(&'a [L::Factor], &'a E) -> &'a L::Factor,
+) {
+    for at in 0..SUMS {
+        let factor = factor(factors, &entries[at]);
+        for tile in 0..TILES {
+            sums[tile][at] = lanes.add(sums[tile][at], lanes.scale(tiles[tile][row], factor));
+        }
     }
 }

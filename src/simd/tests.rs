@@ -158,13 +158,19 @@ fn a_linear_map_matches_the_matrix_on_tiles_and_on_single_records() {
         for (inputs, outputs) in [(1, 1), (2, 8), (7, 9), (12, 64), (33, 67)] {
             let matrix = Matrix::from_entries(outputs, elements(&mut rng, field, inputs * outputs));
             let map = LinearMap::new(&arithmetic, &matrix);
-            let (input, mut output) =
-                (random_rows::<L>(&mut rng, field, inputs), random_rows::<L>(&mut rng, field, outputs));
-            map.apply_tile(&input, &mut output);
-            for lane in 0..L::WIDTH {
-                let (record, mut single) = (lane_of::<L>(&input, lane), map.new_output());
+            let (tiles, mut single) = (LinearMap::<L>::TILES, map.new_output());
+            let [input, mut output, mut alone] = [tiles * inputs, tiles * outputs, outputs]
+                .map(|rows| random_rows::<L>(&mut rng, field, rows));
+            map.apply_tiles(&input, &mut output);
+            map.apply_tiles(&input[..inputs], &mut alone);
+            assert!(
+                (0..L::WIDTH)
+                    .all(|lane| lane_of::<L>(&alone, lane) == lane_of::<L>(&output[..outputs], lane))
+            );
+            for (tile, lane) in (0..tiles * L::WIDTH).map(|index| (index / L::WIDTH, index % L::WIDTH)) {
+                let record = lane_of::<L>(&input[tile * inputs..][..inputs], lane);
                 let plain = matrix.apply(field, &record);
-                assert_eq!(lane_of::<L>(&output, lane), plain);
+                assert_eq!(lane_of::<L>(&output[tile * outputs..][..outputs], lane), plain);
                 map.apply_one(&record.into_iter().map(Symbol::truncate).collect::<Vec<_>>(), &mut single);
                 assert!(single[..outputs].iter().map(|&symbol| symbol.into()).eq(plain));
             }
