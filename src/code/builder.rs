@@ -101,11 +101,14 @@ impl CodeBuilder {
     /// Parity symbols that are not sent, as positions from 0 in the word before puncturing. `n` does not count
     /// them: (255,223) without its last four symbols has `n(251)` and `punctured(251..255)`.
     pub fn punctured(self, positions: impl IntoIterator<Item = usize>) -> Self {
-        let mut seen = BTreeSet::new();
-        let distinct = positions.into_iter().filter(|&position| seen.insert(position));
-        let mut punctured: Vec<usize> = distinct.take(TOO_MANY_SYMBOLS).collect();
-        punctured.sort_unstable();
-        Self { punctured, ..self }
+        let mut distinct = BTreeSet::new();
+        for position in positions {
+            distinct.insert(position);
+            if distinct.len() == TOO_MANY_SYMBOLS {
+                break;
+            }
+        }
+        Self { punctured: distinct.into_iter().collect(), ..self }
     }
 
     /// How messages become codewords.

@@ -7,7 +7,7 @@ use reedlist::{Algorithm, Backend, Check, Code, Decoder, DecoderBuilder, Radius}
 
 use crate::code_args::set;
 
-#[derive(clap::Args, Clone)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Decoding")]
 pub struct DecoderArgs {
     /// Errors to search for: auto, unique (t) or a number; 0 only detects. auto is the largest radius that is
@@ -30,7 +30,7 @@ pub struct DecoderArgs {
     pub soft: SoftArgs,
 }
 
-#[derive(clap::Args, Clone)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Soft input")]
 pub struct SoftArgs {
     /// The input is one value a bit, most significant first, of any scale; positive means 1

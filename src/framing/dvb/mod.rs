@@ -26,7 +26,7 @@ pub(super) const DELAY: usize = (BRANCHES - 1) * WORD;
 /// The most packets that are deinterleaved at once.
 pub(super) const BLOCK_PACKETS: usize = 48;
 
-/// What energy dispersal adds to the words of three groups, so that it can be read on from any phase.
+/// What energy dispersal adds to the words of two groups, so that a whole group can be read from any phase.
 ///
 /// Dispersal comes before encoding, but the code is linear: adding the codeword of the sequence turns a word as sent
 /// into the word of the clear packet, so nothing is left to do after decoding.
@@ -37,7 +37,7 @@ pub(super) fn pattern(code: &Code) -> Result<Vec<u8>> {
     messages.iter_mut().step_by(PACKET).skip(1).for_each(|sync| *sync = 0);
     let mut words = vec![0; CYCLE];
     Encoder::new(&code.to_builder().fill([0u8; 0]).build()?).encode(&messages, &mut words)?;
-    Ok(words.repeat(3))
+    Ok(words.repeat(2))
 }
 
 #[cfg(test)]
